@@ -1,0 +1,3 @@
+import { compilation } from '../../src/build/compiler';
+
+compilation.afterCalls = 0;

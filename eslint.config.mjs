@@ -1,0 +1,61 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** Data flows one way: a layer imports only from those before it. The entry points come last, side by side. */
+const CORE = ['errors', 'registration', 'plan', 'ownership', 'build'];
+const FACE = ['options', 'scope', 'container', 'index'];
+const ENTRY_POINTS = ['testing', 'inspect', 'integrations', 'cli'];
+
+function layer(files, forbidden, { packages }) {
+  const patterns = [
+    {
+      regex: `^\\.\\.?/(\\.\\./)*(${forbidden.join('|')})(/|$)`,
+      message: 'A layer imports only from those before it.',
+    },
+  ];
+  if (!packages)
+    patterns.push({ regex: '^[^.]', message: 'This code runs anywhere: no Node module and no dependency.' });
+  return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+const afterCore = [...FACE, 'decorators', ...ENTRY_POINTS];
+
+export default defineConfig(
+  { ignores: ['**/dist', 'coverage', 'reports', '.stryker-tmp'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', varsIgnorePattern: '^_', ignoreRestSiblings: true },
+      ],
+    },
+  },
+  { files: ['**/*.js', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['__tests__/**', 'samples/**/*.test.ts'],
+    languageOptions: { globals: globals.jest },
+    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+  },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // Users' code may throw anything, and what it threw is passed on as it is.
+      '@typescript-eslint/only-throw-error': 'off',
+    },
+  },
+  ...CORE.map((name, i) => layer([`src/${name}/**`], [...CORE.slice(i + 1), ...afterCore], { packages: false })),
+  layer(['src/ownership/**'], ['plan', 'build', ...afterCore], { packages: false }),
+  layer(['src/decorators/**'], [...CORE.slice(2), ...FACE, ...ENTRY_POINTS], { packages: false }),
+  layer(['src/*.ts'], ENTRY_POINTS, { packages: false }),
+  layer(['src/testing/**'], ['integrations', 'cli'], { packages: false }),
+  layer(['src/inspect/**'], ['testing', 'integrations', 'cli'], { packages: false }),
+  layer(['src/integrations/**'], ['testing', 'inspect', 'cli'], { packages: true }),
+);

@@ -1,0 +1,127 @@
+import { isObject } from '../ownership/disposers';
+import { Phase, type Entry, type Part } from '../ownership/entry';
+import type { Link } from '../ownership/link';
+import { disposedError, State, type Owner } from '../ownership/owner';
+import { Rollback } from '../ownership/rollback';
+import { stampOf } from '../ownership/stamp';
+import { Asynchrony, subjectOf, type Step } from '../plan/step';
+import { compilation, tryCompile, type Build } from './compiler';
+import { asyncRequired, cycleError, explain, scopeRequired, Unwinding } from './failures';
+import { loose, type Args } from './instances';
+import { interpret } from './interpreter';
+import { findScoped, findUnbuilt } from './preflight';
+import type { Runtime } from './runtime';
+
+/** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
+export const MAX_RECURSION = 200;
+
+/** A way into the plan that someone has asked for: it guards the build, picks the engine, and rolls back. */
+export class Route {
+  /** Set once the answer can no longer change: a built singleton, or a value. */
+  isConstant = false;
+  constant: unknown = undefined;
+
+  private compiled: Build | undefined = undefined;
+  private calls = 0;
+  private hasSucceeded = false;
+  private mayBeAsync: boolean;
+  private mayNeedScope: boolean;
+  /** How many of its calls are on the stack, and the id of the innermost one's owner. */
+  private depth = 0;
+  private activeIn = 0;
+
+  constructor(
+    private readonly runtime: Runtime,
+    readonly step: Step,
+  ) {
+    this.mayBeAsync = step.asynchrony !== Asynchrony.None;
+    this.mayNeedScope = step.needs !== 0n;
+  }
+
+  resolve(owner: Owner, args: Args, link: Link | undefined): unknown {
+    const before = owner.state;
+    const unbuilt = this.preflight(owner, args, false);
+    if (unbuilt !== undefined) throw asyncRequired(unbuilt.reverse());
+    const mark = loose.length;
+    let value: unknown;
+    try {
+      value = this.attempt(owner, args, link, mark);
+    } catch (error) {
+      throw explain(error, Rollback.now(loose.splice(mark), Unwinding.read(error).cause));
+    }
+    if (owner.state !== before && owner.state >= State.TearingDown) throw disposedError(owner, subjectOf(this.step));
+    return value;
+  }
+
+  /** Throws what can be known before building, and gives the way to anything async that is unbuilt. */
+  preflight(owner: Owner, args: Args, joining: boolean): Step[] | undefined {
+    if (owner.state === State.Closed) throw disposedError(owner, subjectOf(this.step));
+    if (this.mayNeedScope && owner.isContainer) {
+      const chain = findScoped(this.step);
+      if (chain) throw scopeRequired(chain);
+      this.mayNeedScope = false;
+    }
+    return this.mayBeAsync ? findUnbuilt(this.step, owner, args, joining) : undefined;
+  }
+
+  /** Builds, and on failure leaves what it made above `mark` for the caller to roll back. */
+  attempt(owner: Owner, args: Args, link: Link | undefined, mark: number): unknown {
+    const { activeIn } = this;
+    if ((activeIn === owner.id && args.length === 0) || this.depth === MAX_RECURSION) throw cycleError(this.step);
+    this.activeIn = owner.id;
+    this.depth++;
+    owner.running++;
+    let value: unknown;
+    try {
+      value = this.build(owner, args);
+    } finally {
+      this.activeIn = activeIn;
+      this.depth--;
+      owner.running--;
+    }
+    if (link !== undefined || loose.length > mark || !this.hasSucceeded)
+      this.deliver(owner, value, loose.splice(mark), link);
+    return value;
+  }
+
+  build(owner: Owner, args: Args): unknown {
+    if (this.compiled === undefined) {
+      const { runtime } = this;
+      if (!runtime.settings.jit || this.calls++ !== compilation.afterCalls || !runtime.mayCompile())
+        return interpret(this.step, owner, args);
+      this.compiled = tryCompile(this.step, runtime);
+      if (this.compiled === undefined) return interpret(this.step, owner, args);
+    }
+    return this.compiled(owner, args);
+  }
+
+  /** Hands a finished build to the caller. No instance holds `parts`, unless through `link`. */
+  deliver(owner: Owner, value: unknown, parts: Part[], link: Link | undefined): void {
+    const { step, runtime } = this;
+    if (!this.hasSucceeded) {
+      const constant = runtime.constantOf(step);
+      this.hasSucceeded = true;
+      this.isConstant = constant !== undefined;
+      this.constant = constant?.value;
+      this.mayBeAsync = step.asynchrony === Asynchrony.Direct;
+    }
+    if ((step.op === 'owned' || step.op === 'share') && parts.length > 0)
+      (parts[0] as Entry).more.movable = !link?.remembers;
+    if (link === undefined) {
+      if (owner.isContainer) runtime.countCollected(parts);
+      return;
+    }
+    link.record([step], parts);
+    if (link.remembers) {
+      const entry = isObject(value) ? stampOf(value) : undefined;
+      link.memo ??= { value, entry: entry?.phase === Phase.Live ? entry : undefined };
+    }
+  }
+
+  /** Drops the instances that it has folded in, and starts to warm up again. */
+  forget(): void {
+    this.isConstant = this.hasSucceeded = false;
+    this.constant = this.compiled = undefined;
+    this.calls = 0;
+  }
+}

@@ -1,0 +1,177 @@
+import { kindOf, nameOf } from '../errors/names';
+import { invalidArgument, TenureError } from '../errors/tenure-error';
+import { cached } from '../ownership/cache';
+import { isObject } from '../ownership/disposers';
+import { Entry, Phase, type Part, type Source } from '../ownership/entry';
+import { disposedError, Owner, State, type Host, type Settings } from '../ownership/owner';
+import { check } from '../plan/check';
+import { Planner } from '../plan/planner';
+import { invalidGraph } from '../plan/problems';
+import type { Step } from '../plan/step';
+import { isDependency, keyAdvice } from '../registration/dependencies';
+import { isKey } from '../registration/keys';
+import type { Registration } from '../registration/registration';
+import { Registry } from '../registration/registry';
+import type { Build } from './compiler';
+import { Route } from './route';
+import type { Box } from './task';
+import { visitUses } from './uses';
+
+const COLLECTED_LIMIT = 1000;
+
+/** The inside of one container: its registry, its plan, and what running that plan has learnt. */
+export class Runtime implements Host {
+  readonly owner: Owner;
+  /** The owner of singletons, by the level of their registration. */
+  readonly homes: readonly Owner[];
+  /** By key, for the keys that were asked for directly. */
+  readonly routes = new Map<unknown, Route>();
+  readonly visitUses = visitUses;
+  sealed = false;
+
+  private knownPlanner: Planner | undefined = undefined;
+  private readonly routesByStep = new Map<Step, Route>();
+  private knownBuilds: Map<Step, Build> | undefined = undefined;
+  private shares: Map<Step, Map<unknown, Owner>> | undefined = undefined;
+  private collected: Map<Source, number> | undefined = undefined;
+
+  constructor(
+    public registry: Registry,
+    readonly settings: Settings,
+    private readonly parent: Runtime | undefined,
+    private readonly createFace: (owner: Owner) => unknown,
+  ) {
+    this.owner = new Owner(this, true, undefined, parent?.owner);
+    // A fork of a child container owns the singletons of every level.
+    this.homes = parent ? [...parent.homes, this.owner] : new Array<Owner>(registry.level + 1).fill(this.owner);
+  }
+
+  get planner(): Planner {
+    if (this.owner.state === State.Closed) throw disposedError(this.owner);
+    return (this.knownPlanner ??= new Planner(this.registry, this.parent?.planner));
+  }
+
+  get compiled(): Map<Step, Build> {
+    return (this.knownBuilds ??= new Map());
+  }
+
+  /** The registry, for a change. */
+  edit(): Registry {
+    if (this.owner.state >= State.TearingDown) throw disposedError(this.owner);
+    if (this.sealed) {
+      throw new TenureError(
+        'CONTAINER_SEALED',
+        'The container is in use, so its registrations are fixed.',
+        'Register before the first resolve, or use fork() for a fresh copy, or createChild() to add to it.',
+      );
+    }
+    this.knownPlanner = undefined;
+    return this.registry;
+  }
+
+  override(override: Registration): void {
+    const { key, recipe, use } = override;
+    const registry = this.edit();
+    const { planner } = this;
+    if (!planner.catalog.get(key))
+      throw planner.catalog.notRegistered(key, 'override() replaces a registration: register the key first.');
+    const holders = this.ownRegistries().filter(({ level }) => planner.at(level).catalog.holds(key));
+    for (const holder of holders.length > 0 ? holders : [registry]) holder.override(override);
+    if (recipe === 'value') registry.values.push(use);
+    this.knownPlanner = undefined;
+  }
+
+  /** A fork of a child container has copies of its parents' registries, which are as much its own. */
+  private ownRegistries(): Registry[] {
+    const registries = [this.registry];
+    for (let at = this.registry.parent; at && !this.parent; at = at.parent) registries.push(at);
+    return registries;
+  }
+
+  seal(): void {
+    if (this.sealed) return;
+    this.sealed = true;
+    for (const { values } of this.ownRegistries())
+      for (const value of values) if (isObject(value)) this.owner.borrow(value);
+  }
+
+  /** Checks every registration, and gives their steps. */
+  validate(): Step[] {
+    const roots = this.planner.roots();
+    const problems = check(this.planner, roots, Infinity);
+    if (problems.length > 0) throw invalidGraph(problems);
+    return roots;
+  }
+
+  /** Plans and checks a dependency, unless that was done before. */
+  routeFor(dependency: unknown): Route {
+    if (!isDependency(dependency))
+      throw invalidArgument(`Cannot resolve ${kindOf(dependency)}.`, keyAdvice(dependency));
+    const { planner } = this;
+    this.seal();
+    const step = planner.stepFor(dependency);
+    const [problem] = check(planner, [step], 1);
+    if (problem) throw problem;
+    const route = this.routeOf(step);
+    if (isKey(dependency)) this.routes.set(dependency, route);
+    return route;
+  }
+
+  routeOf(step: Step): Route {
+    let route = this.routesByStep.get(step);
+    if (route === undefined) this.routesByStep.set(step, (route = new Route(this, step)));
+    return route;
+  }
+
+  /** The step's value, if it will stay the same until the container tears down. */
+  constantOf(step: Step): Box | undefined {
+    if (this.owner.state >= State.TearingDown) return undefined;
+    if (step.op === 'alias') return this.constantOf(step.deps[0]);
+    if (step.op === 'value') return step.needs === 0n ? step : undefined;
+    const entry = step.op === 'singleton' ? cached(this.homes[step.level], step) : undefined;
+    return entry?.phase === Phase.Live ? entry : undefined;
+  }
+
+  mayCompile(): boolean {
+    return this.settings.tracer === undefined && this.owner.state < State.TearingDown;
+  }
+
+  sharesOf(step: Step): Map<unknown, Owner> {
+    let byId = this.shares?.get(step);
+    if (byId === undefined) (this.shares ??= new Map()).set(step, (byId = new Map<unknown, Owner>()));
+    return byId;
+  }
+
+  faceOf(owner: Owner): unknown {
+    return owner.face ?? this.createFace(owner);
+  }
+
+  /** Warns, once a key, of disposable transients that pile up in the container. */
+  countCollected(parts: readonly Part[]): void {
+    for (const part of parts) {
+      if (!(part instanceof Entry) || part.source.lifetime !== 'transient') continue;
+      const count = (this.collected?.get(part.source) ?? 0) + 1;
+      (this.collected ??= new Map()).set(part.source, count);
+      if (count !== COLLECTED_LIMIT) continue;
+      const name = nameOf(part.source.key);
+      this.settings.warn(
+        new TenureError(
+          'LEAK',
+          `The container has collected ${count} disposable ${name} transients, and keeps them until it closes.`,
+          `Resolve them from a scope, or resolve owned(${name}) and dispose each handle.`,
+          { trail: [part.source] },
+        ),
+      );
+    }
+  }
+
+  forget(): void {
+    for (const route of this.routesByStep.values()) route.forget();
+    this.knownBuilds = undefined;
+    if (this.owner.state !== State.Closed) return;
+    this.routes.clear();
+    this.routesByStep.clear();
+    this.registry = new Registry(undefined);
+    this.knownPlanner = this.shares = this.collected = undefined;
+  }
+}

@@ -1,0 +1,194 @@
+import { Runtime } from './build/runtime';
+import { start, type StartOptions } from './build/start';
+import { checkArgument, FUNCTION } from './errors/arguments';
+import { readSettings, type ContainerOptions } from './options';
+import { prepareHandOver } from './ownership/foreign';
+import { disposedError, State } from './ownership/owner';
+import type { Dependency, Resolved } from './registration/dependencies';
+import type { Key } from './registration/keys';
+import type {
+  Constructor,
+  Disposer,
+  Override,
+  Placement,
+  Provider,
+  ScopedFields,
+  SingletonFields,
+  ValueOptions,
+  Wrapper,
+} from './registration/providers';
+import {
+  readAlias,
+  readDecorated,
+  readOverride,
+  readService,
+  readSupplied,
+  readValue,
+  readWrapper,
+} from './registration/read';
+import { Registry } from './registration/registry';
+import { KIND } from './registration/symbols';
+import { OWNER, Scope } from './scope';
+
+/** A set of registrations that `use` applies once a container. */
+export type Module = (container: Container) => unknown;
+
+/** Holds registrations and owns singletons. It is also the outermost `Scope`, though nothing scoped lives in it. */
+export class Container extends Scope {
+  /** @internal Unlike `Scope`, it is an ordinary key. */
+  static override readonly [KIND] = undefined;
+
+  readonly #runtime: Runtime;
+
+  constructor(options?: ContainerOptions);
+  /** @internal */
+  constructor(options: undefined, runtime: Runtime);
+  constructor(options?: ContainerOptions, given?: Runtime) {
+    const runtime = given instanceof Runtime ? given : createRuntime(options);
+    super(runtime.owner);
+    this.#runtime = runtime;
+  }
+
+  /** One instance, owned by this container. */
+  singleton(key: new () => unknown): this;
+  singleton<
+    K extends Key,
+    const D extends readonly Dependency[] = [],
+    T extends Resolved<K> = Resolved<K>,
+    C = Constructor<T>,
+  >(key: K, provider: Provider<K, T, D, C> & SingletonFields): this;
+  singleton(key: Key, provider?: object): this {
+    this.#runtime.edit().add(readService(key, 'singleton', provider));
+    return this;
+  }
+
+  /** One instance for each scope, owned by that scope. */
+  scoped(key: new () => unknown): this;
+  scoped<
+    K extends Key,
+    const D extends readonly Dependency[] = [],
+    T extends Resolved<K> = Resolved<K>,
+    C = Constructor<T>,
+  >(key: K, provider: Provider<K, T, D, C> & ScopedFields): this;
+  scoped(key: Key, provider?: object): this {
+    this.#runtime.edit().add(readService(key, 'scoped', provider));
+    return this;
+  }
+
+  /** A new instance each time, owned by its consumer's owner. */
+  transient(key: new () => unknown): this;
+  transient<
+    K extends Key,
+    const D extends readonly Dependency[] = [],
+    T extends Resolved<K> = Resolved<K>,
+    C = Constructor<T>,
+  >(key: K, provider: Provider<K, T, D, C>): this;
+  transient(key: Key, provider?: object): this {
+    this.#runtime.edit().add(readService(key, 'transient', provider));
+    return this;
+  }
+
+  /** A ready value. It is borrowed, unless `dispose` hands it to the container. */
+  value<K extends Key>(key: K, value: Resolved<K>, options?: ValueOptions<Resolved<K>>): this {
+    const registry = this.#runtime.edit();
+    const registration = readValue(key, value, options);
+    const handOver =
+      options?.dispose && prepareHandOver(this[OWNER], key, value, options.dispose as true | Disposer<unknown>);
+    registry.add(registration);
+    registry.values.push(value);
+    if (handOver) handOver();
+    return this;
+  }
+
+  /** Another name for the instance of `target`. */
+  alias<K extends Key>(key: K, target: Key<Resolved<K>>, options?: Placement): this {
+    this.#runtime.edit().add(readAlias(key, target, options));
+    return this;
+  }
+
+  /** Declares a value that each scope brings with `supply`. */
+  supplied(key: Key, options?: ScopedFields): this {
+    this.#runtime.edit().add(readSupplied(key, options));
+    return this;
+  }
+
+  /** Registers decorated classes, and every decorated class that they reach. */
+  register(...classes: Constructor[]): this {
+    const registry = this.#runtime.edit();
+    for (const registration of classes.flatMap(readDecorated)) registry.add(registration);
+    for (const target of classes) registry.roots.push(target);
+    return this;
+  }
+
+  /** Wraps a registration, in the same lifetime. The provider gets the inner instance, then its `deps`. */
+  decorate<
+    K extends Key,
+    const D extends readonly Dependency[] = [],
+    T extends Resolved<K> = Resolved<K>,
+    C = Constructor<T>,
+  >(key: K, provider: Wrapper<Resolved<K>, T, D, C>): this {
+    this.#runtime.edit().wrappers.push(readWrapper(key, provider));
+    return this;
+  }
+
+  /** Applies modules, each at most once. */
+  use(...modules: Module[]): this {
+    for (const module of modules) {
+      const applied = this.#runtime.edit().modules;
+      checkArgument('A module', module, FUNCTION);
+      if (applied.includes(module)) continue;
+      applied.push(module);
+      module(this);
+    }
+    return this;
+  }
+
+  /** Replaces a registration, wrappers included, for every consumer. It keeps the original's lifetime. */
+  override<
+    K extends Key,
+    const D extends readonly Dependency[] = [],
+    T extends Resolved<K> = Resolved<K>,
+    C = Constructor<T>,
+  >(key: K, provider: Override<T, D, C>): this {
+    this.#runtime.override(readOverride(key, provider));
+    return this;
+  }
+
+  /** An independent, unsealed container with the same registrations and options, and no instances. */
+  fork(): Container {
+    const { registry, settings, owner } = this.#runtime;
+    if (owner.state === State.Closed) throw disposedError(owner);
+    return new Container(
+      undefined,
+      new Runtime(registry.fork(), { ...settings, tracer: undefined }, undefined, Scope.over),
+    );
+  }
+
+  /** An unsealed container that adds to and shadows this one, shares its singletons, and closes before it. */
+  createChild(): Container {
+    const runtime = this.#runtime;
+    const { registry, settings, owner } = runtime;
+    if (owner.closing?.grace !== undefined) throw disposedError(owner);
+    runtime.seal();
+    return new Container(
+      undefined,
+      new Runtime(new Registry(registry.scopes, registry), settings, runtime, Scope.over),
+    );
+  }
+
+  /** Checks every registration, and throws one `INVALID_GRAPH` with every problem. It builds and seals nothing. */
+  validate(): this {
+    this.#runtime.validate();
+    return this;
+  }
+
+  /** Validates, then builds the async and `eager` singletons. If that fails, the container is disposed. */
+  start(options?: StartOptions): Promise<void> {
+    return start(this.#runtime, options);
+  }
+}
+
+function createRuntime(options: ContainerOptions | undefined): Runtime {
+  const settings = readSettings(options);
+  return new Runtime(new Registry(options?.scopes && [...options.scopes]), settings, undefined, Scope.over);
+}

@@ -1,0 +1,54 @@
+import { kindOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import { isDependency, keyAdvice, type Dependency } from '../registration/dependencies';
+import type { Untyped } from '../registration/keys';
+import { notesFor } from './notes';
+
+/** Nothing, if a field of type `Field` can hold a `T`; otherwise a type that no argument has. */
+type Holds<Field, T> = [T] extends [Field] ? unknown : { readonly 'the field cannot hold': T };
+
+export interface InjectDecorator<T> {
+  /** On a field or an accessor, as a standard decorator. */
+  <This, Field>(
+    target: unknown,
+    context: (ClassFieldDecoratorContext<This, Field> | ClassAccessorDecoratorContext<This, Field>) & Holds<Field, T>,
+  ): void;
+  /** On a field, as a legacy decorator. A private field's type cannot be seen, and is not checked. */
+  <Target extends object, Name extends string | symbol>(
+    target: Target & (Name extends keyof Target ? Holds<Target[Name], T> : unknown),
+    name: Name,
+  ): void;
+  /** On a constructor parameter, as a legacy decorator. */
+  (target: object, name: undefined, position: number): void;
+}
+
+/** Marks a field, set before `init` and before any consumer sees the instance, or a constructor parameter. */
+export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<T> {
+  if (!isDependency(dependency)) {
+    throw new TenureError('INVALID_REGISTRATION', `@inject() was given ${kindOf(dependency)}.`, keyAdvice(dependency));
+  }
+  return (target: unknown, place: unknown, position?: unknown): void => {
+    if (typeof place === 'object' && place !== null) {
+      const context = place as ClassFieldDecoratorContext | ClassAccessorDecoratorContext;
+      if ((context.kind !== 'field' && context.kind !== 'accessor') || context.static) throw misplaced();
+      const set = (instance: unknown, value: unknown): void => context.access.set(instance, value);
+      notesFor(undefined, context).fields.push({ identity: context.private ? context : context.name, dependency, set });
+    } else if (place === undefined && typeof position === 'number') {
+      notesFor(target as object, undefined).parameters[position] = dependency;
+    } else {
+      const isMethod = typeof (position as PropertyDescriptor | undefined)?.value === 'function';
+      if (typeof target === 'function' || typeof position === 'number' || isMethod) throw misplaced();
+      const set = (instance: unknown, value: unknown): void =>
+        void ((instance as Record<string, unknown>)[place as string] = value);
+      notesFor((target as object).constructor, undefined).fields.push({ identity: place, dependency, set });
+    }
+  };
+}
+
+function misplaced(): TenureError {
+  return new TenureError(
+    'INVALID_REGISTRATION',
+    '@inject() is on something that cannot be injected.',
+    'Put it on an instance field or, with legacy decorators, on a constructor parameter.',
+  );
+}

@@ -1,0 +1,50 @@
+import { kindOf } from './names';
+import { suggest } from './suggest';
+import { invalidArgument, type TenureError } from './tenure-error';
+
+/** What a field must be, in words, and the test for it. */
+export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
+export type Rules = ReadonlyMap<string, Rule>;
+
+export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
+export const NAME: Rule = ['a non-empty string', (value) => typeof value === 'string' && value !== ''];
+export const DURATION: Rule = [
+  'a number of milliseconds, 0 or more',
+  (value) => typeof value === 'number' && value >= 0,
+];
+
+export function rules(fields: Record<string, Rule>): Rules {
+  return new Map(Object.entries(fields));
+}
+
+export function checkArgument(what: string, value: unknown, [expected, accepts]: Rule): void {
+  if (!accepts(value)) throw invalidArgument(`${what} is ${kindOf(value)}.`, `Pass ${expected}.`);
+}
+
+/** Refuses unknown and ill-typed fields. A field that is `undefined` counts as left out. */
+export function checkFields(
+  options: unknown,
+  allowed: Rules,
+  refuse: (problem: string, fix: string) => TenureError = invalidArgument,
+): void {
+  if (options === undefined) return;
+  if (typeof options !== 'object' || options === null) {
+    throw refuse(`The options are ${kindOf(options)}.`, `Pass an object with any of: ${fieldsOf(allowed)}.`);
+  }
+  for (const field in options) {
+    const rule = allowed.get(field);
+    if (rule === undefined) {
+      throw refuse(
+        `"${field}" is not a field here.`,
+        `${suggest(field, allowed.keys())}Use any of: ${fieldsOf(allowed)}.`,
+      );
+    }
+    const value = (options as Record<string, unknown>)[field];
+    if (value !== undefined && !rule[1](value)) throw refuse(`"${field}" is not valid.`, `Make it ${rule[0]}.`);
+  }
+}
+
+function fieldsOf(allowed: Rules): string {
+  return [...allowed.keys()].join(', ');
+}

@@ -1,0 +1,34 @@
+/** A key's name, for messages. Never throws, whatever it is given. */
+export function nameOf(key: unknown): string {
+  if (typeof key === 'string') return key;
+  if (typeof key === 'symbol') return key.description || '(anonymous symbol)';
+  try {
+    const { name } = key as { name: unknown };
+    if (typeof name === 'string' && name) return name;
+  } catch {
+    // A hostile getter costs the name, not the message.
+  }
+  return '(anonymous)';
+}
+
+/** What sort of thing was passed, without printing it: it may be a secret. */
+export function kindOf(value: unknown): string {
+  if (value === undefined || value === null) return String(value);
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+/** The first line of what was thrown. Objects other than errors are not printed. */
+export function summarize(thrown: unknown): string {
+  try {
+    const text = Object(thrown) === thrown ? (thrown as Error).message : String(thrown);
+    if (typeof text === 'string') return text.split('\n', 1)[0].slice(0, 300);
+  } catch {
+    // Falls through to the kind.
+  }
+  return `${kindOf(thrown)} was thrown`;
+}
+
+/** At most ten items, then a count of the rest. */
+export function abridge(items: readonly string[]): readonly string[] {
+  return items.length > 10 ? [...items.slice(0, 10), `and ${items.length - 10} more`] : items;
+}

@@ -1,0 +1,101 @@
+import { nameOf } from './names';
+import { drawPath, type PathNode } from './path';
+
+export type ErrorCode =
+  | 'INVALID_REGISTRATION'
+  | 'DUPLICATE_REGISTRATION'
+  | 'CONTAINER_SEALED'
+  | 'NOT_REGISTERED'
+  | 'NOT_SUPPLIED'
+  | 'CIRCULAR_DEPENDENCY'
+  | 'CAPTIVE_DEPENDENCY'
+  | 'INVALID_GRAPH'
+  | 'SCOPE_REQUIRED'
+  | 'ASYNC_REQUIRED'
+  | 'CONSTRUCTION_FAILED'
+  | 'SCOPE_DISPOSED'
+  | 'DISPOSAL_FAILED'
+  | 'TIMEOUT'
+  | 'OWNERSHIP_CONFLICT'
+  | 'INVALID_ARGUMENT'
+  | 'LIMIT_EXCEEDED'
+  | 'LEAK';
+
+export interface ErrorDetails {
+  readonly trail?: readonly PathNode[];
+  readonly cause?: unknown;
+  readonly errors?: readonly unknown[];
+}
+
+interface Report extends ErrorDetails {
+  readonly problem: string;
+  readonly fix: string;
+}
+
+// Registered, so that two installed copies of the package know each other's errors.
+const REPORT = Symbol.for('tenure.error');
+
+/** Everything that Tenure throws. Branch on `code`; the message is for people. */
+export class TenureError extends Error {
+  readonly code: ErrorCode;
+  /** Key names, from what was asked for down to the problem. */
+  readonly path: readonly string[];
+  /** The separate errors behind this one, where there are several. */
+  declare readonly errors?: readonly unknown[];
+
+  /** @internal */
+  constructor(code: ErrorCode, problem: string, fix: string, details: ErrorDetails = {}) {
+    // Copied, so that a kept error does not keep a whole plan alive.
+    const trail = (details.trail ?? []).map(({ key, lifetime }) => ({ key, lifetime }));
+    const drawing = trail.length > 1 ? `\n\n${drawPath(trail)}` : '';
+    super(`${problem}${drawing}\n\n${fix}`, 'cause' in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    this.path = trail.map(({ key }) => nameOf(key));
+    if (details.errors?.length) this.errors = details.errors;
+    this.stack = this.stack?.replace(/^\w*Error/, `TenureError [${code}]`);
+    Object.defineProperty(this, REPORT, { value: { ...details, trail, problem, fix } });
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === TenureError ? reportOf(value) !== undefined : super[Symbol.hasInstance](value);
+  }
+
+  override toString(): string {
+    return `TenureError [${this.code}]: ${this.message}`;
+  }
+}
+TenureError.prototype.name = 'TenureError';
+
+/** The parts that a TenureError was made from, or `undefined` for anything else that can be thrown. */
+export function reportOf(thrown: unknown): Report | undefined {
+  try {
+    return Object.getOwnPropertyDescriptor(thrown, REPORT)?.value as Report | undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function invalidArgument(problem: string, fix: string): TenureError {
+  return new TenureError('INVALID_ARGUMENT', problem, fix);
+}
+
+/** The same error as seen from further up. A copy, since concurrent callers may share the original. */
+export function extendPath(
+  error: TenureError,
+  above: readonly PathNode[],
+  others: readonly unknown[] = [],
+): TenureError {
+  if (above.length + others.length === 0) return error;
+  const report = reportOf(error)!;
+  let trail = [...above, ...report.trail!];
+  if (error.code === 'CIRCULAR_DEPENDENCY') {
+    // A cycle made at run time may go round more than once before it is caught.
+    const seen = new Set<unknown>();
+    trail = trail.slice(0, trail.findIndex(({ key }) => seen.size === seen.add(key).size) + 1 || undefined);
+  }
+  return new TenureError(error.code, report.problem, report.fix, {
+    ...report,
+    trail,
+    errors: [...(report.errors ?? []), ...others],
+  });
+}

@@ -1,0 +1,35 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+/// <reference lib="esnext.decorators" preserve="true" />
+
+export { Container, type Module } from './container';
+export { Scope } from './scope';
+export { ScopeSignal, token, type Key, type Token } from './registration/keys';
+export {
+  all,
+  factory,
+  forwardRef,
+  lazy,
+  optional,
+  owned,
+  shared,
+  type Dependency,
+  type ForwardRef,
+  type Modifier,
+  type OwnedModifier,
+  type Resolved,
+} from './registration/dependencies';
+export { inject } from './decorators/inject';
+export { scoped, singleton, transient } from './decorators/lifetimes';
+export { TenureError, type ErrorCode } from './errors/tenure-error';
+
+export type { StartOptions } from './build/start';
+export type { ContainerOptions } from './options';
+export type { Lease } from './ownership/lease';
+export type { Observer } from './ownership/observer';
+export type { DisposeOptions, Factory, Lazy, Outcome, Owned } from './registration/products';
+
+declare global {
+  // Lets the types load in a project that has neither the DOM's library nor Node's; either fills it in.
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface AbortSignal {}
+}

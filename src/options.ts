@@ -1,0 +1,40 @@
+import { BOOLEAN, checkFields, FUNCTION, NAME, rules } from './errors/arguments';
+import type { TenureError } from './errors/tenure-error';
+import type { Settings } from './ownership/owner';
+
+export interface ContainerOptions {
+  /** The names that scopes may have, outermost first. An outer scope may not keep what belongs to an inner one. */
+  readonly scopes?: readonly string[];
+  /** Whether hot plans are compiled with `new Function`. The default is off in a browser page, and on elsewhere. */
+  readonly jit?: boolean;
+  /** Records where each scope, handle and lease was opened, for leak reports. It is slow. */
+  readonly debug?: boolean;
+  /** Gets likely leaks, and errors that no caller is left to receive. The default is `console.warn`. */
+  readonly onWarning?: (warning: TenureError) => void;
+}
+
+const OPTIONS = rules({
+  scopes: [
+    'a list of distinct names',
+    (value) => Array.isArray(value) && value.every(NAME[1]) && new Set(value).size === value.length,
+  ],
+  jit: BOOLEAN,
+  debug: BOOLEAN,
+  onWarning: FUNCTION,
+});
+
+export function readSettings(options: ContainerOptions | undefined): Settings {
+  checkFields(options, OPTIONS);
+  // In a page, a content security policy would report even a failed attempt to compile.
+  const { jit = !('document' in globalThis), debug = false, onWarning } = options ?? {};
+  const warn = (warning: TenureError): void => {
+    try {
+      if (onWarning) onWarning(warning);
+      else console.warn(warning);
+    } catch (error) {
+      // Warnings come in the middle of teardown, which a faulty handler must not stop.
+      console.warn(warning, error);
+    }
+  };
+  return { jit, debug, warn, tracer: undefined };
+}

@@ -1,0 +1,54 @@
+import type { Entry, Source } from './entry';
+import type { Owner } from './owner';
+
+/*
+ * An owner's singleton or scoped entries, in a chained hash table on the source's number. It is as quick as
+ * numbered slots, and its size follows what this owner holds rather than how much is registered.
+ */
+
+const FIRST_SIZE = 16;
+
+export function cached(owner: Owner, source: Source): Entry | undefined {
+  const { cache } = owner;
+  if (cache === undefined) return undefined;
+  let entry = cache[source.id! & (cache.length - 1)];
+  while (entry !== undefined && entry.source !== source) entry = entry.collides;
+  return entry;
+}
+
+export function addToCache(entry: Entry): void {
+  const { owner } = entry;
+  let cache = (owner.cache ??= new Array<Entry | undefined>(FIRST_SIZE));
+  if (++owner.cacheSize > cache.length) cache = owner.cache = grown(cache);
+  insert(cache, entry);
+}
+
+export function removeFromCache(entry: Entry): void {
+  const { cache } = entry.owner;
+  if (cache === undefined) return;
+  const bucket = entry.source.id! & (cache.length - 1);
+  let chain = cache[bucket];
+  cache[bucket] = undefined;
+  entry.owner.cacheSize--;
+  for (let next; chain !== undefined; chain = next) {
+    next = chain.collides;
+    if (chain !== entry) insert(cache, chain);
+  }
+}
+
+function insert(cache: (Entry | undefined)[], entry: Entry): void {
+  const bucket = entry.source.id! & (cache.length - 1);
+  entry.collides = cache[bucket];
+  cache[bucket] = entry;
+}
+
+function grown(cache: (Entry | undefined)[]): (Entry | undefined)[] {
+  const larger = new Array<Entry | undefined>(cache.length * 4);
+  for (let chain of cache) {
+    for (let next; chain !== undefined; chain = next) {
+      next = chain.collides;
+      insert(larger, chain);
+    }
+  }
+  return larger;
+}

@@ -1,0 +1,54 @@
+import type { Outcome } from '../registration/products';
+import type { Entry } from './entry';
+
+/** Which of its own methods disposes an instance. */
+export const enum Method {
+  AsyncSymbol = 1,
+  SyncSymbol,
+  Named,
+}
+
+interface Disposables {
+  [Symbol.asyncDispose](): unknown;
+  [Symbol.dispose](): unknown;
+  dispose(): unknown;
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' ? value !== null : typeof value === 'function';
+}
+
+/** The compiler writes this same test out for each service. */
+export function methodOf(instance: object): Method | undefined {
+  const methods = instance as Partial<Disposables>;
+  if (typeof methods[Symbol.asyncDispose] === 'function') return Method.AsyncSymbol;
+  if (typeof methods[Symbol.dispose] === 'function') return Method.SyncSymbol;
+  return typeof methods.dispose === 'function' ? Method.Named : undefined;
+}
+
+export function callDisposer(
+  disposer: NonNullable<Entry['disposer']>,
+  value: unknown,
+  outcome: Outcome,
+  sync: boolean,
+): unknown {
+  if (typeof disposer === 'function') return disposer(value, outcome);
+  const instance = value as Disposables;
+  if (disposer === Method.Named) return instance.dispose();
+  return disposer === Method.SyncSymbol || (sync && hasSyncSymbol(instance))
+    ? instance[Symbol.dispose]()
+    : instance[Symbol.asyncDispose]();
+}
+
+/** Whether a synchronous disposal is known, without running anything, to need waiting. */
+export function mustBeAwaited({ disposer, value, source }: Entry): boolean {
+  const instance = value as Disposables;
+  if (disposer === Method.AsyncSymbol) return !hasSyncSymbol(instance);
+  const method: unknown =
+    disposer === Method.Named ? Reflect.get(instance, 'dispose') : source.lifetime === 'deferred' ? value : disposer;
+  return Object.prototype.toString.call(method) === '[object AsyncFunction]';
+}
+
+function hasSyncSymbol(instance: Disposables): boolean {
+  return typeof instance[Symbol.dispose] === 'function';
+}

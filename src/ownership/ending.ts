@@ -1,0 +1,59 @@
+import { nameOf, summarize } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import { Phase, type Entry, type Source } from './entry';
+import type { Owner } from './owner';
+
+/** Ends ownership: the entry leaves its owner's list, lets go of its instance, and tells its observers. */
+export function end(entry: Entry): void {
+  entry.owner.unlink(entry);
+  expire(entry);
+}
+
+/** Ends an entry that keeps its place in the order, because its private scope has yet to finish closing. */
+export function expire(entry: Entry): void {
+  entry.phase = Phase.Ended;
+  entry.value = entry.disposer = entry.parts = undefined;
+  if (entry.extras === undefined) return;
+  const { link, listeners } = entry.extras;
+  entry.extras.link = entry.extras.listeners = undefined;
+  link?.got!.delete(entry);
+  // A live iteration, so that a listener which is removed on the way is not called.
+  for (const listener of listeners ?? []) notify(entry, listener);
+  listeners?.clear();
+}
+
+export function notify({ owner, source }: Entry, listener: () => unknown): void {
+  const report = (error: unknown): void => warnOf(owner, source, error, 'An onExpire listener for');
+  try {
+    const result = listener();
+    if (result !== undefined) Promise.resolve(result).catch(report);
+  } catch (error) {
+    report(error);
+  }
+}
+
+/** For an error that no caller is left to receive. */
+export function warnOf(owner: Owner, source: Source, cause: unknown, what = 'The disposer of'): void {
+  owner.host.settings.warn(
+    new TenureError(
+      'DISPOSAL_FAILED',
+      `${what} ${nameOf(source.key)} failed with no caller to tell: ${summarize(cause)}`,
+      'See "cause", and handle the error where it is thrown.',
+      { trail: [source], cause, errors: [cause] },
+    ),
+  );
+}
+
+/**
+ * Gives up an entry's claim on its private scope, and gives that scope if it should now close. A shared scope
+ * closes with its last handle.
+ */
+export function scopeToClose(entry: Entry): Owner | undefined {
+  const scope = entry.extras!.scope!;
+  const privacy = scope.privacy!;
+  if (privacy.anchor === entry || privacy.closer === entry) return scope;
+  privacy.handles!.delete(entry);
+  if (privacy.handles!.size + privacy.callers > 0 || scope.closing) return undefined;
+  privacy.closer = entry;
+  return scope;
+}

@@ -1,0 +1,62 @@
+import type { PathNode } from '../errors/path';
+import type { Disposer } from '../registration/providers';
+import type { Method } from './disposers';
+import type { Link } from './link';
+import type { Owner } from './owner';
+
+/** What an entry was made from. Ownership needs only a name for it; the host knows the rest. */
+export interface Source extends PathNode {
+  readonly id?: number;
+}
+
+export const enum Phase {
+  /** Its constructor, factory or `init` is on the call stack. */
+  Building,
+  /** Its async build is waiting for something. */
+  Pending,
+  Live,
+  /** Its disposal has begun, or it was given up. */
+  Ended,
+}
+
+/** Something made for one consumer alone: a transient's entry, a handle's, or a function's link. */
+export type Part = Entry | Link;
+
+/** The one record of ownership: for an instance, a handle, an adopted object or a deferred function alike. */
+export class Entry {
+  phase = Phase.Building;
+  value: unknown = undefined;
+  disposer: Disposer<unknown> | Method | undefined = undefined;
+  /** Grows with each completion, across all owners. */
+  order = 0;
+  older: Entry | undefined = undefined;
+  newer: Entry | undefined = undefined;
+  /** The next entry in the same bucket of its owner's cache. */
+  collides: Entry | undefined = undefined;
+  parts: Part[] | undefined = undefined;
+  /** Few entries have any of these, so they are kept apart and the record stays small. */
+  extras: Extras | undefined = undefined;
+
+  constructor(
+    public owner: Owner,
+    readonly source: Source,
+  ) {}
+
+  get more(): Extras {
+    return (this.extras ??= new Extras());
+  }
+}
+
+class Extras {
+  /** The function that it was got through. */
+  link: Link | undefined = undefined;
+  /** For a handle or an anchor: the private scope behind it. */
+  scope: Owner | undefined = undefined;
+  /** Whether only the caller who got it can hold it, which is what `transfer` needs. */
+  movable = false;
+  listeners: Set<() => unknown> | undefined = undefined;
+  /** The async build that concurrent callers join. */
+  task: unknown = undefined;
+  /** With `debug`: where it was made. */
+  origin: string | undefined = undefined;
+}

@@ -1,0 +1,127 @@
+import { checkArgument, FUNCTION } from '../errors/arguments';
+import { kindOf, nameOf } from '../errors/names';
+import { invalidArgument, TenureError } from '../errors/tenure-error';
+import type { Outcome } from '../registration/products';
+import type { Disposer } from '../registration/providers';
+import { invalidRegistration } from '../registration/registration';
+import { isObject, methodOf } from './disposers';
+import { end } from './ending';
+import { Entry, type Source } from './entry';
+import { liveEntryOf } from './lookup';
+import { describeOwner, disposedError, State, type Owner } from './owner';
+import { stamp } from './stamp';
+
+/** Takes ownership of something that was not built here. */
+function takeOver(owner: Owner, source: Source, value: unknown, disposer: Entry['disposer']): Entry {
+  const entry = new Entry(owner, source);
+  entry.value = value;
+  entry.disposer = disposer;
+  owner.own(entry);
+  if (isObject(value)) stamp(value, entry);
+  return entry;
+}
+
+function ownDisposerOf(value: unknown): Entry['disposer'] {
+  try {
+    return isObject(value) ? methodOf(value) : undefined;
+  } catch (cause) {
+    throw new TenureError('INVALID_ARGUMENT', "Reading the object's disposer threw.", 'Give a disposer of your own.', {
+      cause,
+    });
+  }
+}
+
+export function adopt(owner: Owner, object: unknown, custom: Disposer<never> | undefined): void {
+  if (owner.state >= State.TearingDown) throw disposedError(owner);
+  if (custom !== undefined) checkArgument('The disposer', custom, FUNCTION);
+  const existing = liveEntryOf(owner, object);
+  if (existing) throw conflict(existing, 'adopted', 'An object has one owner. To move it, use transfer().');
+  const disposer = (custom as Disposer<unknown> | undefined) ?? ownDisposerOf(object);
+  if (disposer === undefined) {
+    throw invalidArgument(
+      `adopt() was given ${kindOf(object)} that has no disposer.`,
+      'Pass one: adopt(object, (it) => it.close()).',
+    );
+  }
+  takeOver(owner, { key: classNameOf(object), lifetime: 'adopted' }, object, disposer).more.movable = true;
+}
+
+/** Checks that a registered value can be owned, and gives the function that makes it so. */
+export function prepareHandOver(
+  owner: Owner,
+  key: unknown,
+  value: unknown,
+  custom: true | Disposer<unknown>,
+): () => void {
+  const source = { key, lifetime: 'value' };
+  const existing = liveEntryOf(owner, value);
+  if (existing && existing.owner !== owner)
+    throw conflict(existing, 'handed over', 'Leave out dispose, and the value is borrowed.');
+  // Under a second key it is still disposed once, though a disposer written for that key runs too.
+  if (existing) return () => custom !== true && (takeOver(owner, source, undefined, custom).value = value);
+  const disposer = custom === true ? ownDisposerOf(value) : custom;
+  if (disposer === undefined)
+    throw invalidRegistration(
+      key,
+      'It has dispose: true, but no disposer.',
+      'Give a function: dispose: (it) => it.close().',
+    );
+  return () => takeOver(owner, source, value, disposer);
+}
+
+export function defer(owner: Owner, action: (outcome: Outcome) => unknown): () => void {
+  if (owner.state >= State.TearingDown) throw disposedError(owner);
+  checkArgument('What defer() was given', action, FUNCTION);
+  const entry = takeOver(
+    owner,
+    { key: action.name || 'deferred function', lifetime: 'deferred' },
+    undefined,
+    runDeferred,
+  );
+  // Set apart, because a function may be deferred twice, and is not thereby owned.
+  entry.value = action;
+  return canceller(entry);
+}
+
+function runDeferred(action: unknown, outcome: Outcome): unknown {
+  return (action as (outcome: Outcome) => unknown)(outcome);
+}
+
+/** Apart from `defer`, so that it does not keep the function. */
+function canceller(entry: Entry): () => void {
+  return () => end(entry);
+}
+
+export function release(owner: Owner, object: unknown): void {
+  const entry = ownedBy(owner, object, 'released');
+  if (entry.source.lifetime !== 'adopted')
+    throw conflict(entry, 'released', 'Only what adopt() took can be given back.');
+  end(entry);
+}
+
+/** The entry of something that this very owner must own. */
+export function ownedBy(owner: Owner, thing: unknown, verb: string): Entry {
+  if (owner.state === State.Closed) throw disposedError(owner);
+  const entry = liveEntryOf(owner, thing);
+  if (entry === undefined) {
+    throw invalidArgument(
+      `What has no owner cannot be ${verb}.`,
+      'Pass an adopted object or a handle that has not ended.',
+    );
+  }
+  if (entry.owner !== owner) throw conflict(entry, verb, 'Call this on its owner, which ownerOf() finds.');
+  return entry;
+}
+
+export function conflict({ source, owner }: Entry, verb: string, fix: string): TenureError {
+  const problem = `${nameOf(source.key)} (${source.lifetime}) belongs to ${describeOwner(owner)}, and cannot be ${verb}.`;
+  return new TenureError('OWNERSHIP_CONFLICT', problem, fix, { trail: [source] });
+}
+
+function classNameOf(object: unknown): string {
+  try {
+    return nameOf((Object.getPrototypeOf(object) as object).constructor);
+  } catch {
+    return 'Object';
+  }
+}

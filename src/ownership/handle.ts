@@ -1,0 +1,95 @@
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import type { DisposeOptions, Owned } from '../registration/products';
+import { dispose, disposeSync, DONE, refuseIfWaiting, withOptions } from './dispose';
+import { end, expire, scopeToClose } from './ending';
+import { Entry, Phase, type Source } from './entry';
+import { captureOrigin, Owner } from './owner';
+import { stamp } from './stamp';
+
+/**
+ * Opens a private scope. Its anchor joins the parent's order at once, so that the scope is closed even if its build
+ * never ends.
+ */
+export function openPrivate(parent: Owner, label: Source, root: Source, isShared: boolean): Owner {
+  const scope = new Owner(parent.host, false, undefined, parent);
+  const anchor = new Entry(parent, label);
+  anchor.more.scope = scope;
+  scope.privacy = {
+    anchor,
+    root: new Entry(scope, root),
+    handles: isShared ? new Set() : undefined,
+    callers: 0,
+    closer: undefined,
+  };
+  parent.own(anchor);
+  parent.tangled = true;
+  return scope;
+}
+
+/** Makes a handle to what a private scope has built, as the newest thing that `owner` has. */
+export function issueHandle(scope: Owner, owner: Owner): Entry {
+  const { anchor, handles } = scope.privacy!;
+  const entry = handles ? new Entry(owner, anchor.source) : anchor;
+  const handle = new Handle(entry);
+  handles?.add(entry);
+  entry.more.scope = scope;
+  entry.more.origin = captureOrigin(owner.host);
+  entry.value = handle;
+  stamp(handle, entry);
+  owner.unlink(entry);
+  owner.own(entry);
+  return entry;
+}
+
+class Handle<T> implements Owned<T> {
+  readonly #entry: Entry;
+
+  constructor(entry: Entry) {
+    this.#entry = entry;
+  }
+
+  get value(): T {
+    const { phase, source, extras } = this.#entry;
+    if (phase === Phase.Live) return extras!.scope!.privacy!.root.value as T;
+    throw new TenureError(
+      'SCOPE_DISPOSED',
+      `The handle to ${nameOf(source.key)} has ended.`,
+      'Keep the handle for as long as you use its value.',
+      {
+        trail: [source],
+      },
+    );
+  }
+
+  dispose(options?: DisposeOptions): Promise<void> {
+    return withOptions(options, () => {
+      const scope = this.#letGo();
+      return scope ? dispose(scope, options) : DONE;
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    const scope = this.#entry.extras!.scope!;
+    const { handles, callers } = scope.privacy!;
+    if (!scope.closing && (!handles || (handles.size + callers === 1 && handles.has(this.#entry))))
+      refuseIfWaiting(scope);
+    if (this.#letGo()) disposeSync(scope);
+  }
+
+  #letGo(): Owner | undefined {
+    const entry = this.#entry;
+    const scope = scopeToClose(entry);
+    // It keeps its place until its scope has closed, so that its owner waits. Inside a shared scope that wait could
+    // be mutual, and the container waits for both anyway.
+    const keepsPlace =
+      scope && (!scope.privacy!.handles || !entry.owner.lineage().some((owner) => owner.privacy?.handles));
+    if (keepsPlace) expire(entry);
+    else end(entry);
+    return scope;
+  }
+}

@@ -1,0 +1,262 @@
+import { nameOf } from '../errors/names';
+import type { PathNode } from '../errors/path';
+import { TenureError } from '../errors/tenure-error';
+import type { Closing } from './closing';
+import { Phase, type Entry, type Source } from './entry';
+import type { Hold } from './holds';
+
+export const enum State {
+  Open,
+  /** It or an ancestor is about to close: `closing` has aborted, but all works as usual. */
+  Closing,
+  /** Nothing new is built. Children and builds in flight are finishing. */
+  TearingDown,
+  /** What it owns is being disposed. */
+  Sweeping,
+  Closed,
+}
+
+export interface Settings {
+  readonly jit: boolean;
+  readonly debug: boolean;
+  readonly warn: (warning: TenureError) => void;
+  /** Told when a construction or disposal starts; the function that it returns is told how that ended. */
+  tracer: ((kind: 'construct' | 'dispose', source: Source, owner: Owner) => (failed: boolean) => void) | undefined;
+}
+
+/** What ownership asks of the container that builds for it. */
+export interface Host {
+  readonly settings: Settings;
+  /** Visits the cached entries that what `source` builds in `owner` takes, and `owner` itself if it takes that. */
+  visitUses(source: Source, owner: Owner, asHolder: boolean, visit: (used: Entry | Owner) => void): void;
+  /** Called as a container starts to tear down, and again once it has closed. */
+  forget(): void;
+}
+
+/** What makes a scope private: it closes with the entries that stand for it, not as its parent's child. */
+export interface Privacy {
+  /** Its place in its parent's order. For `owned`, this is the handle. */
+  readonly anchor: Entry;
+  /** Holds what it was opened to build. */
+  readonly root: Entry;
+  /** For `shared`: the handles that are out, and the callers still waiting for one. */
+  readonly handles: Set<Entry> | undefined;
+  callers: number;
+  /** The handle whose end closed it. */
+  closer: Entry | undefined;
+}
+
+interface Supply {
+  readonly key: unknown;
+  readonly value: unknown;
+  readonly next: Supply | undefined;
+}
+
+const MAX_NESTING = 1000;
+
+let lastOwnerId = 0;
+let lastOrder = 0;
+
+/** The inside of a scope or a container. Every list is made on first need, so an empty scope is cheap. */
+export class Owner {
+  readonly id = ++lastOwnerId;
+  state = State.Open;
+  /** The public `Scope`. */
+  face: unknown = undefined;
+  depth = 0;
+
+  parent: Owner | undefined = undefined;
+  newestChild: Owner | undefined = undefined;
+  olderSibling: Owner | undefined = undefined;
+  newerSibling: Owner | undefined = undefined;
+
+  /** The end of the list of what it owns, which runs in order of completion. */
+  newest: Entry | undefined = undefined;
+  /** Set when a late edge may make that order, reversed, the wrong one to dispose in. */
+  tangled = false;
+  cache: (Entry | undefined)[] | undefined = undefined;
+  cacheSize = 0;
+  supplies: Supply | undefined = undefined;
+  borrowed: WeakSet<object> | undefined = undefined;
+
+  /** Builds for it that are on the call stack. */
+  running = 0;
+  /** Leases and async builds on it and on its descendants; `holds` has its own. */
+  leases = 0;
+  builds = 0;
+  holds: Set<Hold> | undefined = undefined;
+
+  closing: Closing | undefined = undefined;
+  closingController: AbortController | undefined = undefined;
+  teardownController: AbortController | undefined = undefined;
+  onClosed: (() => void)[] | undefined = undefined;
+  privacy: Privacy | undefined = undefined;
+  /** With `debug`: where it was opened. */
+  origin: string | undefined = undefined;
+
+  constructor(
+    readonly host: Host,
+    readonly isContainer: boolean,
+    readonly name: string | undefined,
+    parent: Owner | undefined,
+  ) {
+    if (parent === undefined) return;
+    if (parent.state >= State.TearingDown) throw disposedError(parent);
+    checkNesting(parent.depth + 1);
+    this.attachTo(parent);
+    this.state = parent.state;
+    this.origin = captureOrigin(host);
+  }
+
+  attachTo(parent: Owner): void {
+    this.parent = parent;
+    this.depth = parent.depth + 1;
+    this.newerSibling = undefined;
+    this.olderSibling = parent.newestChild;
+    if (parent.newestChild !== undefined) parent.newestChild.newerSibling = this;
+    parent.newestChild = this;
+  }
+
+  detach(): void {
+    const { olderSibling, newerSibling, parent } = this;
+    if (olderSibling !== undefined) olderSibling.newerSibling = newerSibling;
+    if (newerSibling !== undefined) newerSibling.olderSibling = olderSibling;
+    else if (parent !== undefined) parent.newestChild = olderSibling;
+    this.olderSibling = this.newerSibling = undefined;
+  }
+
+  /** Makes the entry live, as the newest thing owned here. */
+  own(entry: Entry): void {
+    entry.phase = Phase.Live;
+    entry.order = ++lastOrder;
+    this.append(entry);
+  }
+
+  append(entry: Entry): void {
+    entry.older = this.newest;
+    if (this.newest !== undefined) this.newest.newer = entry;
+    this.newest = entry;
+  }
+
+  /** Takes constant time, and does nothing to an entry that is already out. */
+  unlink(entry: Entry): void {
+    const { older, newer } = entry;
+    if (older !== undefined) older.newer = newer;
+    if (newer !== undefined) newer.older = older;
+    else if (this.newest === entry) this.newest = older;
+    entry.older = entry.newer = undefined;
+  }
+
+  /** Newest first. */
+  entries(): Entry[] {
+    const entries: Entry[] = [];
+    for (let entry = this.newest; entry; entry = entry.older) entries.push(entry);
+    return entries;
+  }
+
+  /** Newest first. */
+  children(): Owner[] {
+    const children: Owner[] = [];
+    for (let child = this.newestChild; child; child = child.olderSibling) children.push(child);
+    return children;
+  }
+
+  /** This owner, then each descendant that `enters` lets the walk into. */
+  subtree(enters: (child: Owner) => boolean = () => true): Owner[] {
+    const owners: Owner[] = [this];
+    for (const owner of owners) for (const child of owner.children()) if (enters(child)) owners.push(child);
+    return owners;
+  }
+
+  /** This owner, then its ancestors. */
+  lineage(): Owner[] {
+    const owners: Owner[] = [this];
+    for (let at = this.parent; at; at = at.parent) owners.push(at);
+    return owners;
+  }
+
+  isWithin(ancestor: Owner): boolean {
+    return this === ancestor || (this.parent !== undefined && this.parent.isWithin(ancestor));
+  }
+
+  nearest(name: string): Owner | undefined {
+    return this.name === name ? this : this.parent?.nearest(name);
+  }
+
+  supply(key: unknown, value: unknown): void {
+    this.supplies = { key, value, next: this.supplies };
+  }
+
+  ownSupply(key: unknown): Supply | undefined {
+    let supply = this.supplies;
+    while (supply !== undefined && supply.key !== key) supply = supply.next;
+    return supply;
+  }
+
+  /** The nearest owner, from this one up, that was given a value for the key. */
+  supplierOf(key: unknown): Owner | undefined {
+    return this.ownSupply(key) ? this : this.parent?.supplierOf(key);
+  }
+
+  borrow(object: object): void {
+    (this.borrowed ??= new WeakSet()).add(object);
+  }
+
+  /** Whether the object is lent to this owner or an ancestor, or is one of those scopes. */
+  borrows(object: object): boolean {
+    if (this.face === object || this.borrowed?.has(object)) return true;
+    for (let supply = this.supplies; supply !== undefined; supply = supply.next)
+      if (supply.value === object) return true;
+    return this.parent !== undefined && this.parent.borrows(object);
+  }
+
+  /** The signal that aborts on reaching a state: `closing`, or `ScopeSignal`. */
+  signal(state: State.Closing | State.TearingDown): AbortSignal {
+    const controller = (this[state === State.Closing ? 'closingController' : 'teardownController'] ??=
+      new AbortController());
+    if (this.state >= state) controller.abort();
+    return controller.signal;
+  }
+
+  whenClosed(listener: () => void): void {
+    (this.onClosed ??= []).push(listener);
+  }
+}
+
+export function checkNesting(depth: number): void {
+  if (depth > MAX_NESTING) {
+    throw new TenureError(
+      'LIMIT_EXCEEDED',
+      `Scopes are nested more than ${MAX_NESTING} deep.`,
+      'Open them side by side, from one parent.',
+    );
+  }
+}
+
+export function captureOrigin(host: Host): string | undefined {
+  return host.settings.debug ? stackHere() : undefined;
+}
+
+function stackHere(): string | undefined {
+  // Our own frames would use up the default ten.
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 40;
+  const { stack } = new Error();
+  Error.stackTraceLimit = limit;
+  return stack;
+}
+
+export function describeOwner({ isContainer, parent, privacy, name }: Owner): string {
+  if (isContainer) return parent ? 'a child container' : 'the container';
+  if (privacy) return `the private scope of ${nameOf(privacy.anchor.source.key)}`;
+  return name === undefined ? 'an unnamed scope' : `scope "${name}"`;
+}
+
+export function disposedError(owner: Owner, subject?: PathNode): TenureError {
+  return new TenureError(
+    'SCOPE_DISPOSED',
+    `${subject ? nameOf(subject.key) : 'This'} is out of reach: ${describeOwner(owner)} is ${owner.state === State.Closed ? 'disposed' : 'closing'}.`,
+    'Finish the work before it closes, hold it open with retain(), or use a new scope.',
+    { trail: subject && [subject] },
+  );
+}

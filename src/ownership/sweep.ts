@@ -1,0 +1,183 @@
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import type { Outcome } from '../registration/products';
+import { callDisposer } from './disposers';
+import { end, scopeToClose, warnOf } from './ending';
+import type { Entry, Part, Source } from './entry';
+import type { Owner } from './owner';
+
+export interface Failure {
+  readonly source: Source | undefined;
+  readonly error: unknown;
+  heardBy?: Sweep;
+}
+
+/** Timers fire at once beyond this. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** The owners whose disposers are on the call stack. */
+const disposing: Owner[] = [];
+
+/** Whether closing this owner would wait for the very disposer that is calling. */
+export function isInsideDisposerOf(owner: Owner): boolean {
+  for (let i = 0; i < disposing.length; i++) if (disposing[i].isWithin(owner)) return true;
+  return false;
+}
+
+export function startTimer(milliseconds: number, callback: () => void): () => void {
+  if (milliseconds > LONGEST_TIMER) return () => undefined;
+  const timer = setTimeout(callback, milliseconds);
+  return () => clearTimeout(timer);
+}
+
+/** Disposes entries one at a time. It stays on the caller's stack until a disposer returns a promise. */
+export abstract class Sweep {
+  finished = false;
+  timeout: number | undefined = undefined;
+  /** Whether to prefer `[Symbol.dispose]`. */
+  sync = false;
+  /** The parts of the entry that is being disposed. */
+  current: Part[] | undefined = undefined;
+  /** The source of the entry that is being waited for. */
+  awaited: Source | undefined = undefined;
+  /** Applies `timeout` to the wait in progress. */
+  private arm: (() => void) | undefined = undefined;
+
+  constructor(public outcome: Outcome) {}
+
+  protected abstract next(): Entry | undefined;
+  protected abstract finish(): void;
+  protected abstract record(failure: Failure, owner: Owner): void;
+  /** Starts to close an owner, as part of this sweep, unless it has begun already. */
+  protected abstract close(owner: Owner, outcome: Outcome | undefined): void;
+
+  /** Bounds this wait and all later ones, unless they have a bound already. */
+  limit(timeout: number | undefined): void {
+    if (timeout === undefined || this.timeout !== undefined) return;
+    this.timeout = timeout;
+    this.arm?.();
+  }
+
+  fail(failure: Failure, owner: Owner): void {
+    this.spoil(failure.error);
+    this.record(failure, owner);
+  }
+
+  /** Later disposers see `failed`, with the first error. */
+  spoil(error: unknown): void {
+    if (this.outcome.status !== 'failed') this.outcome = Object.freeze({ status: 'failed', error });
+  }
+
+  protected run(): void {
+    for (let entry = this.next(); entry !== undefined; entry = this.next()) {
+      if (entry.disposer === undefined && entry.extras === undefined) {
+        end(entry);
+        continue;
+      }
+      const waiting = entry.extras?.scope === undefined ? this.dispose(entry) : this.closeBehind(entry);
+      if (waiting !== undefined) return this.resumeAfter(waiting, entry.source);
+    }
+    this.current = undefined;
+    this.finish();
+  }
+
+  /** Resolves when `begin`'s callback is called, or at the timeout, after `overrun`. */
+  protected wait(begin: (done: () => void) => void, overrun: (timeout: number) => void): Promise<void> {
+    return new Promise((resolve) => {
+      let cancel: (() => void) | undefined;
+      const done = (): void => {
+        cancel?.();
+        if (this.arm === arm) this.arm = undefined;
+        resolve();
+      };
+      const arm = (): void => {
+        cancel = startTimer(this.timeout!, () => {
+          overrun(this.timeout!);
+          done();
+        });
+      };
+      this.arm = arm;
+      if (this.timeout !== undefined) arm();
+      begin(done);
+    });
+  }
+
+  /**
+   * Closes the owners, all at once, and takes over their failures. They get our timeout instead of a timer over
+   * them all: that one could fire while they are still at work, with our own instances in use.
+   */
+  protected closeAll(owners: Owner[], outcome: Outcome | undefined): Promise<void> | undefined {
+    for (const owner of owners) this.close(owner, outcome);
+    const collect = (): void => {
+      this.arm = undefined;
+      for (const owner of owners) for (const failure of owner.closing!.failures ?? []) this.fail(failure, owner);
+    };
+    const unfinished = owners.map((owner) => owner.closing!).filter((closing) => !closing.finished);
+    if (unfinished.length === 0) return void collect();
+    this.arm = () => unfinished.forEach((closing) => closing.limit(this.timeout));
+    this.arm();
+    return Promise.all(unfinished.map((closing) => closing.join())).then(collect);
+  }
+
+  private resumeAfter(waiting: Promise<void>, source: Source): void {
+    this.awaited = source;
+    this.sync = false;
+    void waiting.then(() => this.run());
+  }
+
+  private closeBehind(entry: Entry): Promise<void> | undefined {
+    const scope = scopeToClose(entry);
+    disposing.push(entry.owner);
+    end(entry);
+    const waiting = scope && this.closeAll([scope], this.outcome);
+    disposing.pop();
+    return waiting;
+  }
+
+  private dispose(entry: Entry): Promise<void> | undefined {
+    const { value, disposer, owner, source } = entry;
+    const traced = disposer === undefined ? undefined : owner.host.settings.tracer?.('dispose', source, owner);
+    this.current = entry.parts;
+    disposing.push(owner);
+    try {
+      end(entry);
+      const result = disposer && callDisposer(disposer, value, this.outcome, this.sync);
+      if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function')
+        return this.awaitDisposer(entry, result, traced);
+      traced?.(false);
+    } catch (error) {
+      traced?.(true);
+      this.fail({ source, error }, owner);
+    } finally {
+      disposing.pop();
+    }
+    return undefined;
+  }
+
+  private awaitDisposer(
+    { source, owner }: Entry,
+    result: unknown,
+    traced: ((failed: boolean) => void) | undefined,
+  ): Promise<void> {
+    let late = false;
+    return this.wait(
+      (done) =>
+        void Promise.resolve(result)
+          .then(
+            () => traced?.(false),
+            (error: unknown) => {
+              traced?.(true);
+              if (late) warnOf(owner, source, error);
+              else this.fail({ source, error }, owner);
+            },
+          )
+          .then(done),
+      (timeout) => {
+        late = true;
+        const problem = `The disposer of ${nameOf(source.key)} took more than ${timeout} ms.`;
+        const error = new TenureError('TIMEOUT', problem, 'Make it quicker, or allow more time.', { trail: [source] });
+        this.fail({ source, error }, owner);
+      },
+    );
+  }
+}

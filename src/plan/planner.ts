@@ -1,0 +1,230 @@
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import { Catalog } from '../registration/catalog';
+import { keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
+import { builtInOf, isKey, tagOf } from '../registration/keys';
+import { layersOf, membersOf, NONE, type Registration } from '../registration/registration';
+import type { Registry } from '../registration/registry';
+import { KIND } from '../registration/symbols';
+import { Needs } from './needs';
+import { createStep, type Op, type Step } from './step';
+
+/** Turns one container's registrations into steps, on demand. It runs no user code but `forwardRef`s. */
+export class Planner {
+  readonly catalog: Catalog;
+  readonly parent: Planner | undefined;
+  private readonly level: number;
+  /** By a registration's level, then its index. */
+  private readonly steps: Step[][] = [];
+  /** One step for each distinct modifier, so that `resolve(owned(X))` in a loop adds nothing. */
+  private modifiers: Map<string, Step> | undefined;
+  private knownNeeds: Needs | undefined;
+
+  /** A fork of a child container has parent registries, but no parent to borrow a planner from. */
+  constructor(
+    private readonly registry: Registry,
+    parent?: Planner,
+  ) {
+    this.parent = parent ?? (registry.parent && new Planner(registry.parent));
+    this.catalog = new Catalog(registry, this.parent?.catalog);
+    this.level = registry.level;
+  }
+
+  get needs(): Needs {
+    return (this.knownNeeds ??= new Needs(this.registry.scopes));
+  }
+
+  at(level: number): Planner {
+    return level === this.level ? this : this.parent!.at(level);
+  }
+
+  /** A step for every registration that the container can see. */
+  roots(): Step[] {
+    return [...this.catalog.keys()].flatMap((key) => this.membersOf(key));
+  }
+
+  stepFor(dependency: unknown): Step {
+    const registration = this.catalog.get(dependency);
+    if (registration !== undefined)
+      return registration.multi ? this.ambiguous(registration) : this.stepOf(registration);
+    const read = unwrap(dependency);
+    if (read !== dependency) return isKey(read) ? this.stepFor(read) : this.broken(read, () => read as TenureError);
+    if (!isKey(read)) return this.modifierStep(read as ModifierData);
+    const builtIn = builtInOf(read);
+    return builtIn ? this.modifier(builtIn, NONE) : this.broken(read, () => this.catalog.notRegistered(read));
+  }
+
+  /** Finds the steps that a registration's step depends on. */
+  link(step: Step): void {
+    const { deps, inner } = step.registration!;
+    const { args } = step;
+    const linked = new Array<Step>(deps.length);
+    for (let i = 0; i < deps.length; i++)
+      linked[i] = (args !== NONE && this.argument(deps[i], args)) || this.stepFor(deps[i]);
+    step.deps = inner ? [args === NONE ? this.stepOf(inner) : this.create(inner, args), ...linked] : linked;
+  }
+
+  private stepOf(registration: Registration): Step {
+    const { level, index } = registration;
+    if (level !== this.level && registration.lifetime === 'singleton') return this.at(level).stepOf(registration);
+    return ((this.steps[level] ??= [])[index] ??= this.create(registration, NONE));
+  }
+
+  private create(registration: Registration, args: readonly unknown[]): Step {
+    const { recipe, lifetime, use } = registration;
+    if (recipe === 'broken') return this.broken(registration.key, () => use as TenureError);
+    if (recipe === 'value') return createStep('value', this.level, registration, NONE, use);
+    const step = createStep(lifetime, this.level, registration, undefined);
+    step.args = args;
+    return step;
+  }
+
+  private membersOf(key: unknown): Step[] {
+    return membersOf(this.catalog.get(key)).map((member) => this.stepOf(member));
+  }
+
+  private modifierStep(modifier: ModifierData): Step {
+    const kind = modifier[KIND];
+    if (kind === 'lazy') return this.modifier('lazy', [this.stepFor(modifier.target)]);
+    const key = keyUnder(modifier.target);
+    if (!isKey(key)) return this.broken(key, () => key as TenureError);
+    if (kind === 'all') return this.modifier('all', builtInOf(key) ? [this.stepFor(key)] : this.membersOf(key));
+    if (kind === 'optional') {
+      if (!this.catalog.get(key) && !builtInOf(key)) return this.modifier('value', NONE);
+      const supplied = this.suppliedKey(key);
+      return supplied === undefined ? this.stepFor(key) : this.modifier('optional', [this.stepFor(key)], [supplied]);
+    }
+    return this.ownershipStep(
+      kind,
+      key,
+      kind !== 'factory' || tagOf(modifier.target) === 'owned',
+      modifier.args.map(unwrap),
+    );
+  }
+
+  /** `owned`, `factory` and `shared`. */
+  private ownershipStep(kind: string, key: unknown, isPrivate: boolean, given: unknown[]): Step {
+    const target = this.stepFor(key);
+    const registration = this.catalog.follow(target.registration);
+    if (target.op === 'broken') return target;
+    const unknown = given.findIndex((arg) => !this.catalog.get(arg));
+    if (unknown >= 0 && !builtInOf(given[unknown])) {
+      const arg = given[unknown];
+      return this.broken(arg, () =>
+        isKey(arg) ? this.catalog.notRegistered(arg, 'Declare it with supplied().') : (arg as TenureError),
+      );
+    }
+    const args = given.map((arg) => this.catalog.suppliedBy(arg)?.key);
+    const misuse = this.misuseOf(registration, isPrivate, given, args);
+    if (misuse) {
+      const problem = `${kind}(${nameOf(key)}) cannot work: ${misuse[0]}.`;
+      return this.broken(
+        problem,
+        () =>
+          new TenureError('INVALID_REGISTRATION', problem, misuse[1], { trail: [{ key, lifetime: target.lifetime }] }),
+      );
+    }
+    if (!isPrivate) {
+      return args.length === 0
+        ? this.modifier('factory', [target])
+        : this.modifier('factory', [target], args, () => [this.create(registration!, args)]);
+    }
+    const handle = this.modifier('owned', [this.stepFor(registration!.key)], args);
+    if (kind === 'owned') return handle;
+    return this.modifier('factory', [kind === 'shared' ? this.modifier('share', [handle], args) : handle], args);
+  }
+
+  private misuseOf(
+    registration: Registration | undefined,
+    isPrivate: boolean,
+    given: unknown[],
+    args: unknown[],
+  ): [problem: string, fix: string] | undefined {
+    const lifetime = registration?.lifetime ?? 'no registered service';
+    if (lifetime !== 'transient' && !(isPrivate && lifetime === 'scoped')) {
+      return [
+        `it is ${lifetime}`,
+        isPrivate ? 'Make it scoped or transient.' : 'Make it transient, or use factory(owned(Key)).',
+      ];
+    }
+    if (registration!.in !== undefined) {
+      return [`it belongs to the scope named "${registration!.in}"`, 'Remove its "in", or depend on it directly.'];
+    }
+    const layers = layersOf(registration!);
+    for (const [i, arg] of args.entries()) {
+      const name = nameOf(given[i]);
+      if (arg === undefined) return [`${name} is not a supplied key`, `Declare it with supplied(${name}).`];
+      if (args.indexOf(arg) < i) return [`${name} is listed twice`, 'List each key once.'];
+      if (
+        !isPrivate &&
+        !layers.some(({ deps }) => deps.some((dep) => this.catalog.suppliedBy(directKey(dep))?.key === arg))
+      ) {
+        return [
+          `${name} is not among its direct dependencies`,
+          'Use factory(owned(Key), [...]), which supplies all that it builds.',
+        ];
+      }
+    }
+    return undefined;
+  }
+
+  /** The supplied key that must have a value for `key` to have one. An override needs none. */
+  private suppliedKey(key: unknown): unknown {
+    const supplied = this.catalog.suppliedBy(key);
+    const overridden = (at: unknown): boolean => layersOf(this.catalog.get(at)!).some((layer) => layer.replaces);
+    return supplied && !overridden(key) && !overridden(supplied.key) ? supplied.key : undefined;
+  }
+
+  /** The step for a dependency that a factory's argument stands for. A `useValue` override still wins. */
+  private argument(dependency: unknown, args: readonly unknown[]): Step | undefined {
+    const supplied = this.catalog.suppliedBy(directKey(dependency));
+    const position = args.indexOf(supplied?.key);
+    if (position < 0) return undefined;
+    const { recipe, use } = this.catalog.get(supplied!.key)!;
+    return recipe === 'value'
+      ? createStep('value', this.level, undefined, NONE, use)
+      : createStep('argument', this.level, undefined, NONE, position);
+  }
+
+  private modifier(
+    op: Op,
+    deps: readonly Step[],
+    args: readonly unknown[] = NONE,
+    bind = (): readonly Step[] => deps,
+  ): Step {
+    const broken = deps.find((dep) => dep.op === 'broken');
+    if (broken) return broken;
+    const signature = `${op} ${deps.map((dep) => dep.id).join()} ${args.map((key) => this.stepFor(key).id).join()}`;
+    let step = (this.modifiers ??= new Map<string, Step>()).get(signature);
+    if (step === undefined) {
+      step = createStep(op, this.level, undefined, bind());
+      step.args = args;
+      this.modifiers.set(signature, step);
+    }
+    return step;
+  }
+
+  private ambiguous({ key }: Registration): Step {
+    const name = nameOf(key);
+    const trail = [{ key, lifetime: 'multi' }];
+    return this.broken(
+      key,
+      () =>
+        new TenureError('NOT_REGISTERED', `${name} has only multi registrations.`, `Depend on all(${name}).`, {
+          trail,
+        }),
+    );
+  }
+
+  /** Steps that are broken for the same `reason` are one problem. */
+  private broken(reason: unknown, explain: () => TenureError): Step {
+    const step = createStep('broken', this.level, undefined, NONE, explain);
+    step.args = [reason];
+    return step;
+  }
+}
+
+/** The key of a dependency that takes an instance as it is: plain, or `optional`. */
+function directKey(dependency: unknown): unknown {
+  return unwrap(tagOf(dependency) === 'optional' ? (dependency as ModifierData).target : dependency);
+}

@@ -1,0 +1,86 @@
+import { abridge, nameOf } from '../errors/names';
+import { extendPath, TenureError } from '../errors/tenure-error';
+import type { Needs } from './needs';
+import { MAX_DEPTH, shortestChain, subjectOf, trailOf, type Step } from './step';
+
+/** The steps from what was asked for down to this one. */
+function chainTo(step: Step): Step[] {
+  const chain: Step[] = [];
+  for (let at: Step | undefined = step; at; at = at.via) chain.push(at);
+  return chain.reverse();
+}
+
+export function brokenProblem(step: Step): TenureError {
+  return extendPath((step.value as () => TenureError)(), trailOf(chainTo(step)));
+}
+
+export function cycleProblem(from: Step, to: Step): TenureError {
+  const chain = chainTo(from);
+  const subject = subjectOf(to);
+  const name = nameOf(subject.key);
+  return new TenureError(
+    'CIRCULAR_DEPENDENCY',
+    `${name} depends on itself.`,
+    `Depend on lazy(${name}) at one point of the cycle, or move what they share into a service of its own.`,
+    // A cycle may close at a modifier; the key that the walk went on to from there is the one that repeats.
+    { trail: trailOf([...chain, chain.slice(chain.indexOf(to)).find((step) => step.key !== undefined)!]) },
+  );
+}
+
+export function depthProblem(step: Step): TenureError {
+  const chain = chainTo(step);
+  for (let at = step; at.height > 1; chain.push(at)) {
+    const below = at.registration ? at.height - 1 : at.height;
+    at = at.deps.find((dep) => dep.height === below)!;
+  }
+  return new TenureError(
+    'LIMIT_EXCEEDED',
+    `A chain of dependencies is more than ${MAX_DEPTH} deep.`,
+    'Shorten it, or break it with lazy().',
+    { trail: trailOf(chain).slice(0, MAX_DEPTH + 1) },
+  );
+}
+
+/** The shortest way from a dependency to a step that is the source of one of the `held` needs. */
+export function culpritChain(start: Step, held: bigint, needs: Needs): Step[] {
+  const bit = held & -held;
+  return shortestChain(
+    start,
+    (step) => (step.needs & bit) !== 0n,
+    (step) => needs.ownedBy(step) === bit,
+  )!;
+}
+
+export function captiveProblem(holder: Step, chain: Step[]): TenureError {
+  const culprit = chain.at(-1)!;
+  const [name, direct, held] = [subjectOf(holder), chain.find((step) => step.key !== undefined)!, culprit].map(
+    ({ key }) => nameOf(key),
+  );
+  const inner = culprit.registration!.in;
+  const outer = holder.registration?.in;
+  const supplied = culprit.lifetime === 'supplied';
+  let fix = `Make ${name} scoped${inner ? ` in "${inner}"` : ''}`;
+  if (holder.op === 'share')
+    fix = `A shared instance may use only its id, singletons and what it builds itself: drop ${held}, or use owned(${name})`;
+  else if (supplied && direct !== held)
+    fix += `, or depend on factory(owned(${direct}), [${held}]) and pass the value in`;
+  else if (supplied || inner) fix += `, or pass ${held} to the methods that need it`;
+  else fix += `, or depend on factory(owned(${direct})) to get one for each use`;
+  const kind = holder.op === 'share' ? 'shared' : outer ? `"${outer}"-scoped` : 'singleton';
+  return new TenureError(
+    'CAPTIVE_DEPENDENCY',
+    `${kind} ${name} would keep ${inner ? `"${inner}"-` : ''}${culprit.lifetime} ${held} after its scope closes.`,
+    `${fix}.`,
+    { trail: trailOf([...chainTo(holder), ...chain]) },
+  );
+}
+
+export function invalidGraph(errors: TenureError[]): TenureError {
+  const list = abridge(errors.map((error) => String(error))).join('\n\n');
+  return new TenureError(
+    'INVALID_GRAPH',
+    `The graph has ${errors.length} problem${errors.length > 1 ? 's' : ''}.\n\n${list.replace(/^(?=.)/gm, '  ')}`,
+    'Mend each one; "errors" holds them all.',
+    { errors },
+  );
+}

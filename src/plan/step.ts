@@ -1,0 +1,139 @@
+import type { PathNode } from '../errors/path';
+import { NONE, type Registration } from '../registration/registration';
+
+export type Op =
+  // One for each registration:
+  | 'singleton'
+  | 'scoped'
+  | 'transient'
+  | 'value'
+  | 'alias'
+  | 'supplied'
+  // Built-in keys, and an argument of a factory:
+  | 'scope'
+  | 'signal'
+  | 'argument'
+  // Modifiers. `share` is what a call of a `shared` function does.
+  | 'optional'
+  | 'all'
+  | 'owned'
+  | 'share'
+  // Modifiers that give a function, and build nothing until it is called:
+  | 'lazy'
+  | 'factory'
+  | 'broken';
+
+export const enum Check {
+  Unchecked,
+  /** Waiting for a check that starts from it, as the target of a function. */
+  Queued,
+  Entered,
+  Left,
+  /** It, and all that it reaches, passed every check. */
+  Sound,
+}
+
+export const enum Asynchrony {
+  None,
+  /** Only async singletons are reached: once they are built, it is synchronous for good. */
+  ThroughSingletons,
+  /** Something async is built for this very instance, or for its scope. */
+  Direct,
+}
+
+/** One node of a plan. Validation, both engines and the inspector all read this one graph. */
+export interface Step extends PathNode {
+  readonly id: number;
+  readonly op: Op;
+  /** The container whose registrations it is linked to, as a count of that container's parents. */
+  readonly level: number;
+  /** `undefined` on steps that are not shown in a path. */
+  readonly key: unknown;
+  readonly lifetime: string;
+  readonly registration: Registration | undefined;
+  /** A constant; an argument's position; or, for a broken step, a function that makes its error. */
+  readonly value: unknown;
+  /** The `supplied` keys that a call's arguments stand for. For `optional`, the key that may be absent. */
+  args: readonly unknown[];
+  /** `undefined` until the step is linked, which a check does before anything else reads it. */
+  deps: readonly Step[];
+  /** What it takes from the scope that it is built in: see `Needs`. */
+  needs: bigint;
+  asynchrony: Asynchrony;
+  /** The longest chain of registrations from here down. */
+  height: number;
+  check: Check;
+  /** During a check: the step that it was first reached from, and how many of its deps are done. */
+  via: Step | undefined;
+  cursor: number;
+}
+
+export const MAX_DEPTH = 1000;
+
+let lastId = 0;
+
+export function createStep(
+  op: Op,
+  level: number,
+  registration: Registration | undefined,
+  deps: readonly Step[] | undefined,
+  value?: unknown,
+): Step {
+  return {
+    id: ++lastId,
+    op,
+    level,
+    key: registration?.key,
+    lifetime: registration === undefined ? op : registration.lifetime,
+    registration,
+    value,
+    args: NONE,
+    deps: deps!,
+    needs: 0n,
+    asynchrony: Asynchrony.None,
+    height: 0,
+    check: Check.Unchecked,
+    via: undefined,
+    cursor: 0,
+  };
+}
+
+/** Whether the step gives a function, and so leaves its target unbuilt. */
+export function isDeferred(step: Step): boolean {
+  return step.op === 'lazy' || step.op === 'factory';
+}
+
+export function isCached(step: Step): boolean {
+  return step.op === 'singleton' || step.op === 'scoped';
+}
+
+/** The first step at or below this one that has a key: what a modifier is about. */
+export function subjectOf(step: Step): Step {
+  return step.key === undefined && step.deps.length > 0 ? subjectOf(step.deps[0]) : step;
+}
+
+/** The keys along a chain of steps. Modifiers have none, and a wrapper speaks for what it wraps. */
+export function trailOf(steps: readonly Step[]): PathNode[] {
+  return steps.filter(
+    (step, i) => step.key !== undefined && !(steps[i - 1]?.registration?.inner && steps[i - 1].deps[0] === step),
+  );
+}
+
+/** The shortest chain from `start` to a goal, through steps that `passes` allows. */
+export function shortestChain(
+  start: Step,
+  passes: (step: Step) => boolean,
+  isGoal: (step: Step) => boolean,
+): Step[] | undefined {
+  const reachedFrom = new Map<Step, Step | undefined>([[start, undefined]]);
+  for (const step of reachedFrom.keys()) {
+    if (!passes(step)) continue;
+    if (isGoal(step)) {
+      const chain: Step[] = [];
+      for (let at: Step | undefined = step; at; at = reachedFrom.get(at)) chain.push(at);
+      return chain.reverse();
+    }
+    for (const dep of step.deps) if (!reachedFrom.has(dep)) reachedFrom.set(dep, step);
+  }
+  return undefined;
+}

@@ -1,0 +1,157 @@
+import { BOOLEAN, checkFields, FUNCTION, NAME, rules, type Rule, type Rules } from '../errors/arguments';
+import { kindOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import { declaredFields, declaredParameters, isDescribed, notesOf } from './declaration';
+import { isDependency, keyAdvice } from './dependencies';
+import { builtInOf, isKey, type Key } from './keys';
+import type { Constructor } from './providers';
+import { createRegistration, invalidRegistration, type PlacementFields, type Registration } from './registration';
+
+export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
+
+interface ProviderFields extends PlacementFields, Partial<Pick<Registration, 'deps' | 'init' | 'dispose'>> {
+  readonly useClass?: unknown;
+  readonly useFactory?: unknown;
+  readonly useAsyncFactory?: unknown;
+}
+
+const SOURCE = {
+  useClass: FUNCTION,
+  useFactory: FUNCTION,
+  useAsyncFactory: FUNCTION,
+  deps: ['an array', Array.isArray],
+  dispose: ['a function or false', (value) => value === false || typeof value === 'function'],
+} satisfies Record<string, Rule>;
+const PLACEMENT = { multi: BOOLEAN, fallback: BOOLEAN };
+const SERVICE = { ...SOURCE, init: FUNCTION, ...PLACEMENT };
+
+const SINGLETON = rules({ ...SERVICE, eager: BOOLEAN });
+const SCOPED = rules({ ...SERVICE, in: NAME });
+const TRANSIENT = rules(SERVICE);
+const WRAPPER = rules({ ...SOURCE, init: FUNCTION });
+const OVERRIDE = rules({ useValue: ['a value', () => true], ...SOURCE });
+const ALIAS = rules(PLACEMENT);
+const SUPPLIED = rules({ in: NAME });
+const VALUE = rules({
+  ...PLACEMENT,
+  dispose: ['true, false or a function', (value) => typeof value === 'boolean' || typeof value === 'function'],
+});
+
+export function readService(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
+  check(key, provider, lifetime === 'singleton' ? SINGLETON : lifetime === 'scoped' ? SCOPED : TRANSIENT);
+  return readProvider(key, lifetime, provider as ProviderFields | undefined, key, 0);
+}
+
+export function readValue(key: unknown, value: unknown, options: unknown): Registration {
+  check(key, options, VALUE);
+  return createRegistration(key, 'value', 'value', value, options as PlacementFields);
+}
+
+export function readAlias(key: unknown, target: unknown, options: unknown): Registration {
+  check(key, options, ALIAS);
+  if (!isKey(target)) throw invalidRegistration(key, `Its target is ${kindOf(target)}.`, keyAdvice(null));
+  return { ...createRegistration(key, 'alias', 'alias', undefined, options as PlacementFields), deps: [target] };
+}
+
+export function readSupplied(key: unknown, options: unknown): Registration {
+  check(key, options, SUPPLIED);
+  return createRegistration(key, 'supplied', 'supplied', undefined, options as PlacementFields);
+}
+
+/** The lifetime is a placeholder here and in `readOverride`: the catalog takes the original's. */
+export function readWrapper(key: unknown, provider: unknown): Registration {
+  check(key, provider, WRAPPER);
+  return readProvider(key, 'transient', provider as ProviderFields | undefined, undefined, 1);
+}
+
+export function readOverride(key: unknown, provider: unknown): Registration {
+  check(key, provider, OVERRIDE);
+  const { useValue, ...rest } = (provider ?? {}) as ProviderFields & { useValue?: unknown };
+  if (!provider || !('useValue' in provider)) return readProvider(key, 'transient', rest, key, 0);
+  if (Object.values(rest).some((field) => field !== undefined)) {
+    throw invalidRegistration(
+      key,
+      'useValue is borrowed as it is, so it takes no other field.',
+      'Remove them, or use useFactory.',
+    );
+  }
+  return createRegistration(key, 'transient', 'value', useValue, undefined);
+}
+
+/** A decorated class's registration, then the alias that it `provides`, if any. */
+export function readDecorated(target: unknown): Registration[] {
+  check(target, undefined, ALIAS);
+  const notes = notesOf(target);
+  if (notes?.lifetime === undefined) {
+    throw invalidRegistration(
+      target,
+      'It has no lifetime decorator of its own.',
+      'Add @singleton(), @scoped() or @transient(), or register it with the method of that name.',
+    );
+  }
+  const { provides, multi, fallback, ...provider } = notes.options;
+  if (!('provides' in notes.options)) return [readService(target, notes.lifetime, notes.options)];
+  return [readService(target, notes.lifetime, provider), readAlias(provides, target, { multi, fallback })];
+}
+
+function check(key: unknown, options: unknown, allowed: Rules): asserts key is Key {
+  if (!isKey(key)) {
+    const fix =
+      key === undefined
+        ? 'A circular import often causes this: register once every module has loaded.'
+        : keyAdvice(key);
+    throw new TenureError('INVALID_REGISTRATION', `The key is ${kindOf(key)}.`, fix);
+  }
+  if (builtInOf(key)) throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
+  checkFields(options, allowed, (problem, fix) => invalidRegistration(key, problem, fix));
+}
+
+/** `lead` counts the parameters that come before `deps`: a wrapper's inner instance. */
+function readProvider(
+  key: Key,
+  lifetime: ServiceLifetime,
+  provider: ProviderFields = {},
+  defaultClass: unknown,
+  lead: number,
+): Registration {
+  const { useClass, useFactory, useAsyncFactory } = provider;
+  const sources = +('useClass' in provider) + +('useFactory' in provider) + +('useAsyncFactory' in provider);
+  const use = sources === 0 ? defaultClass : (useClass ?? useFactory ?? useAsyncFactory);
+  if (typeof use !== 'function' || +!!useClass + +!!useFactory + +!!useAsyncFactory > 1) {
+    throw invalidRegistration(
+      key,
+      use === undefined && sources > 0
+        ? 'Its class or factory is undefined: is there a circular import?'
+        : 'It needs one way to be made.',
+      'Give exactly one of useClass, useFactory and useAsyncFactory.',
+    );
+  }
+  const recipe = useFactory ? 'factory' : useAsyncFactory ? 'asyncFactory' : 'class';
+  const registration = createRegistration(key, lifetime, recipe, use, provider);
+  registration.init = provider.init;
+  registration.dispose = provider.dispose;
+
+  const described = recipe === 'class' && isDescribed(use);
+  const deps = provider.deps ?? (described ? declaredParameters(use as Constructor, lead) : undefined);
+  if (deps !== undefined) registration.deps = checkDeps(key, deps);
+  else if (use.length > lead) {
+    throw invalidRegistration(
+      key,
+      `Its ${recipe === 'class' ? 'constructor' : 'factory'} has parameters, but no dependencies are declared.`,
+      'List them in deps, or write deps: [] if they are optional.',
+    );
+  }
+  const fields = described ? declaredFields(use as Constructor) : undefined;
+  if (fields?.length) {
+    registration.deps = [...registration.deps, ...fields.map((field) => field.dependency)];
+    registration.fields = fields.map((field) => field.set);
+  }
+  return registration;
+}
+
+function checkDeps(key: Key, deps: readonly unknown[]): readonly unknown[] {
+  for (let i = 0; i < deps.length; i++) {
+    if (!isDependency(deps[i])) throw invalidRegistration(key, `deps[${i}] is ${kindOf(deps[i])}.`, keyAdvice(deps[i]));
+  }
+  return deps.slice();
+}

@@ -1,0 +1,97 @@
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import type { Key } from './keys';
+import type { Disposer } from './providers';
+
+export type Lifetime = 'singleton' | 'scoped' | 'transient' | 'value' | 'alias' | 'supplied';
+export type Recipe = 'class' | 'factory' | 'asyncFactory' | 'value' | 'alias' | 'supplied' | 'broken';
+export type FieldSetter = (instance: unknown, value: unknown) => void;
+
+/** A checked provider under its key. Forks share these, so none changes once a registry holds it. */
+export interface Registration {
+  readonly key: Key;
+  lifetime: Lifetime;
+  recipe: Recipe;
+  /** The class, the factory or the value; for a broken registration, its error. */
+  use: unknown;
+  /** Parameters first, then one for each of `fields`. A wrapper's inner instance is not among them. */
+  deps: readonly unknown[];
+  fields: readonly FieldSetter[] | undefined;
+  init: ((instance: unknown) => unknown) | undefined;
+  dispose: Disposer<unknown> | false | undefined;
+  eager: boolean;
+  in: string | undefined;
+  multi: boolean;
+  fallback: boolean;
+  /** The `multi` registration before this one. */
+  previous: Registration | undefined;
+  /** What this one wraps. */
+  inner: Registration | undefined;
+  /** What this one overrides. */
+  replaces: Registration | undefined;
+  /** How many parents the holding container has. With `index`, it finds a plan's step without hashing. */
+  level: number;
+  index: number;
+}
+
+export interface PlacementFields {
+  readonly eager?: boolean;
+  readonly in?: string;
+  readonly multi?: boolean;
+  readonly fallback?: boolean;
+}
+
+export const NONE: readonly never[] = [];
+
+export function createRegistration(
+  key: Key,
+  lifetime: Lifetime,
+  recipe: Recipe,
+  use: unknown,
+  placement: PlacementFields | undefined,
+): Registration {
+  return {
+    key,
+    lifetime,
+    recipe,
+    use,
+    deps: NONE,
+    fields: undefined,
+    init: undefined,
+    dispose: undefined,
+    eager: placement?.eager === true,
+    in: placement?.in,
+    multi: placement?.multi === true,
+    fallback: placement?.fallback === true,
+    previous: undefined,
+    inner: undefined,
+    replaces: undefined,
+    level: 0,
+    index: 0,
+  };
+}
+
+export function isAsync(registration: Registration): boolean {
+  return registration.recipe === 'asyncFactory' || registration.init !== undefined;
+}
+
+/** Every registration under one key, oldest first. */
+export function membersOf(latest: Registration | undefined): Registration[] {
+  const members: Registration[] = [];
+  for (let member = latest; member; member = member.previous) members.push(member);
+  return members.reverse();
+}
+
+/** A registration and all that it wraps or overrides, outermost first. */
+export function layersOf(outermost: Registration): Registration[] {
+  const layers: Registration[] = [];
+  for (let layer: Registration | undefined = outermost; layer; layer = layer.inner ?? layer.replaces)
+    layers.push(layer);
+  return layers;
+}
+
+export function invalidRegistration(key: unknown, problem: string, fix: string): TenureError {
+  return new TenureError('INVALID_REGISTRATION', `${nameOf(key)} cannot be registered. ${problem}`, fix, {
+    trail: [{ key, lifetime: 'invalid' }],
+  });
+}

@@ -1,0 +1,81 @@
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import type { Key } from './keys';
+import { invalidRegistration, type Registration } from './registration';
+
+/** What one container was told, as it was told. The catalog works out what that amounts to. */
+export class Registry {
+  /** The latest registration of each key. */
+  table = new Map<Key, Registration>();
+  wrappers: Registration[] = [];
+  overrides: Registration[] = [];
+  /** Classes given to `register`: the decorated classes that they reach are registered too. */
+  roots: Key[] = [];
+  /** Every value ever given, so that a factory which returns one does not come to own it. */
+  values: unknown[] = [];
+  modules: unknown[] = [];
+  readonly level: number;
+  private count = 0;
+
+  constructor(
+    readonly scopes: readonly string[] | undefined,
+    readonly parent?: Registry,
+  ) {
+    this.level = parent ? parent.level + 1 : 0;
+  }
+
+  add(registration: Registration): void {
+    const { key, multi, fallback } = registration;
+    const existing = this.table.get(key);
+    if (registration.in !== undefined && this.scopes && !this.scopes.includes(registration.in)) {
+      throw invalidRegistration(key, `There is no scope named "${registration.in}".`, scopeAdvice(this.scopes));
+    }
+    if (existing !== undefined) {
+      if (multi && existing.multi && fallback === existing.fallback) registration.previous = existing;
+      else if (fallback) return;
+      else if (!existing.fallback) {
+        throw new TenureError(
+          'DUPLICATE_REGISTRATION',
+          `${nameOf(key)} is already registered.`,
+          'Use override() to replace it, multi: true on each to keep them all, or fallback: true on a default.',
+          { trail: [existing] },
+        );
+      }
+    }
+    this.table.set(key, this.number(registration));
+  }
+
+  /** An override replaces the wrappers that came before it as well. */
+  override(registration: Registration): void {
+    const others = ({ key }: Registration): boolean => key !== registration.key;
+    this.wrappers = this.wrappers.filter(others);
+    this.overrides = [...this.overrides.filter(others), registration];
+  }
+
+  number(registration: Registration): Registration {
+    registration.level = this.level;
+    registration.index = this.count++;
+    return registration;
+  }
+
+  copy(parent: Registry | undefined): Registry {
+    const copy = new Registry(this.scopes, parent);
+    copy.table = new Map(this.table);
+    copy.wrappers = [...this.wrappers];
+    copy.overrides = [...this.overrides];
+    copy.roots = [...this.roots];
+    copy.values = [...this.values];
+    copy.modules = [...this.modules];
+    copy.count = this.count;
+    return copy;
+  }
+
+  /** A copy that shares nothing with this one, its parents included. */
+  fork(): Registry {
+    return this.copy(this.parent?.fork());
+  }
+}
+
+export function scopeAdvice(scopes: readonly string[]): string {
+  return `Add it to the container's scopes option, or use one of: ${scopes.join(', ')}.`;
+}

@@ -1,0 +1,214 @@
+import { runtimeOf } from './build/instances';
+import { resolveAsync } from './build/resolve-async';
+import type { Route } from './build/route';
+import type { Runtime } from './build/runtime';
+import { supply } from './build/supply';
+import { providersOf } from './build/uses';
+import { checkArgument, FUNCTION, NAME } from './errors/arguments';
+import { kindOf } from './errors/names';
+import { invalidArgument } from './errors/tenure-error';
+import { closeAfter, dispose, disposeSync, withOptions } from './ownership/dispose';
+import { Phase } from './ownership/entry';
+import { adopt, defer, release } from './ownership/foreign';
+import { retain, type Lease } from './ownership/lease';
+import { entryNear } from './ownership/lookup';
+import { observe, type Observer } from './ownership/observer';
+import { disposedError, Owner, State } from './ownership/owner';
+import { transfer } from './ownership/transfer';
+import type { Dependency, Resolved } from './registration/dependencies';
+import { builtInOf, type Key, type Untyped } from './registration/keys';
+import type { DisposeOptions, Outcome } from './registration/products';
+import type { Disposer } from './registration/providers';
+import { NONE } from './registration/registration';
+import { scopeAdvice } from './registration/registry';
+import { KIND } from './registration/symbols';
+
+/** @internal How the package's other entry points reach the inside of a scope. */
+export const OWNER = Symbol.for('tenure.owner');
+
+/**
+ * Resolves, owns what it builds, and disposes that when it closes. As a dependency, `Scope` gives the owner of the
+ * consumer: for a singleton, the container.
+ */
+export class Scope implements AsyncDisposable, Disposable {
+  /** @internal */
+  static readonly [KIND]: string | undefined = 'scope';
+
+  readonly #owner: Owner;
+  readonly #runtime: Runtime;
+
+  /** Scopes come from `createScope` and `withScope`. */
+  protected constructor(inside: unknown) {
+    const owner = inside as Owner;
+    this.#owner = owner;
+    this.#runtime = runtimeOf(owner);
+    owner.face = this;
+  }
+
+  /** @internal */
+  static over(this: void, owner: Owner): Scope {
+    return new Scope(owner);
+  }
+
+  /** @internal */
+  get [OWNER](): Owner {
+    return this.#owner;
+  }
+
+  /** The name that it was opened with. */
+  get name(): string | undefined {
+    return this.#owner.name;
+  }
+
+  /** True from the moment that it starts to tear down. */
+  get disposed(): boolean {
+    return this.#owner.state >= State.TearingDown;
+  }
+
+  /** Aborts when `dispose` is called here or on an ancestor: the cue to finish up and release leases. */
+  get closing(): AbortSignal {
+    return this.#owner.signal(State.Closing);
+  }
+
+  /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
+  resolve<T = Untyped>(dependency: Dependency<T>): T {
+    const route = this.#runtime.routes.get(dependency) ?? this.#route(dependency);
+    if (route.isConstant && this.#owner.state !== State.Closed) return route.constant as T;
+    return route.resolve(this.#owner, NONE, undefined) as T;
+  }
+
+  /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
+  resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
+    try {
+      const route = this.#runtime.routes.get(dependency) ?? this.#route(dependency);
+      return resolveAsync(route, this.#owner, NONE, undefined) as Promise<Awaited<T>>;
+    } catch (error) {
+      return Promise.reject(error as Error);
+    }
+  }
+
+  /** Whether the key is registered. It does not seal the container. */
+  has(key: Key): boolean {
+    if (this.#owner.state === State.Closed) throw disposedError(this.#owner);
+    return this.#runtime.planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
+  }
+
+  /** Gives this scope, and those inside it, the value of a `supplied` key. The value is borrowed. */
+  supply<K extends Key>(key: K, value: Resolved<K>): this {
+    supply(this.#owner, key, value);
+    return this;
+  }
+
+  createScope(name?: string): Scope {
+    const owner = this.#owner;
+    const runtime = this.#runtime;
+    if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
+    if (owner.closing?.grace !== undefined) throw disposedError(owner);
+    runtime.seal();
+    return new Scope(new Owner(runtime, false, name, owner));
+  }
+
+  /** Opens a scope, awaits `work`, closes the scope with the outcome that `work` had, and gives the result. */
+  withScope<T>(work: (scope: Scope) => T): Promise<Awaited<T>>;
+  withScope<T>(name: string | undefined, work: (scope: Scope) => T): Promise<Awaited<T>>;
+  withScope(first: unknown, second?: unknown): Promise<unknown> {
+    try {
+      const [name, work] = typeof first === 'function' ? [undefined, first] : [first, second];
+      checkArgument('What withScope() was given to run', work, FUNCTION);
+      const scope = this.createScope(name as string | undefined);
+      return closeAfter(scope.#owner, () => (work as (scope: Scope) => unknown)(scope));
+    } catch (error) {
+      return Promise.reject(error as Error);
+    }
+  }
+
+  /** Closes what is inside, then disposes what it owns, each thing before those that it uses. */
+  dispose(options?: DisposeOptions): Promise<void> {
+    return options === undefined ? dispose(this.#owner, undefined) : this.#disposeWith(options);
+  }
+
+  /** Like `dispose`, for when nothing needs waiting for. Otherwise it throws `ASYNC_REQUIRED`. */
+  disposeSync(options?: Pick<DisposeOptions, 'outcome'>): void {
+    disposeSync(this.#owner, options);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.disposeSync();
+  }
+
+  /** The owner of an instance, among this scope, its ancestors and its open descendants. */
+  ownerOf(instance: unknown): Scope | undefined {
+    const entry = entryNear(this.#owner, instance);
+    return entry?.phase === Phase.Live ? (runtimeOf(entry.owner).faceOf(entry.owner) as Scope) : undefined;
+  }
+
+  /** Watches an owned instance without keeping it. */
+  observe<T>(instance: T): Observer<T> {
+    return observe(this.#owner, instance);
+  }
+
+  /** Holds the scope open until the lease is released. `name` appears in timeouts and leak reports. */
+  retain(name?: string): Lease {
+    if (name !== undefined) checkArgument("A lease's name", name, NAME);
+    return retain(this.#owner, name === undefined ? undefined : { key: name, lifetime: 'lease' });
+  }
+
+  /** Takes ownership of something made elsewhere, as the newest thing here, and returns it. */
+  adopt<T>(object: T, disposer?: Disposer<T>): T {
+    adopt(this.#owner, object, disposer);
+    return object;
+  }
+
+  /** Runs `action` at this place in the order of disposal. Returns a function that cancels it. */
+  defer(action: (outcome: Outcome) => unknown): () => void {
+    return defer(this.#owner, action);
+  }
+
+  /** Gives an adopted object back to the caller, undisposed. */
+  release<T>(object: T): T {
+    release(this.#owner, object);
+    return object;
+  }
+
+  /** Moves an adopted object or a handle to `target`, as its newest. */
+  transfer<T>(thing: T, target: Scope): T {
+    if (typeof target !== 'object' || target === null || !(#owner in target)) {
+      throw invalidArgument(
+        `The target of transfer() is ${kindOf(target)}.`,
+        'Pass a scope or a container from this copy of the package.',
+      );
+    }
+    transfer(this.#owner, thing, target.#owner, providersOf);
+    return thing;
+  }
+
+  /** @internal What `console.log` prints. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const owner = this.#owner;
+    const facts = [['open', 'closing', 'tearing down', 'tearing down', 'disposed'][owner.state]];
+    if (owner.state !== State.Closed) {
+      if (owner.isContainer) facts.push(`keys: ${this.#runtime.planner.catalog.keys().size}`);
+      facts.push(`owns: ${owner.entries().length}`, `children: ${owner.children().length}`, `leases: ${owner.leases}`);
+    }
+    return `${owner.isContainer ? 'Container' : 'Scope'} ${owner.name ? `"${owner.name}" ` : ''}{ ${facts.join(', ')} }`;
+  }
+
+  #route(dependency: unknown): Route {
+    if (this.#owner.state === State.Closed) throw disposedError(this.#owner);
+    return this.#runtime.routeFor(dependency);
+  }
+
+  #disposeWith(options: DisposeOptions): Promise<void> {
+    return withOptions(options, () => dispose(this.#owner, options));
+  }
+}
+
+function checkScopeName(name: string, declared: readonly string[] | undefined): void {
+  checkArgument("A scope's name", name, NAME);
+  if (declared && !declared.includes(name))
+    throw invalidArgument(`There is no scope named "${name}".`, scopeAdvice(declared));
+}
