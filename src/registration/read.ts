@@ -66,8 +66,9 @@ export function readWrapper(key: unknown, provider: unknown): Registration {
 
 export function readOverride(key: unknown, provider: unknown): Registration {
   check(key, provider, OVERRIDE);
-  const { useValue, ...rest } = (provider ?? {}) as ProviderFields & { useValue?: unknown };
-  if (!provider || !('useValue' in provider)) return readProvider(key, 'transient', rest, key, 0);
+  const fields = (provider ?? {}) as ProviderFields & { useValue?: unknown };
+  const { useValue, ...rest } = fields;
+  if (!('useValue' in fields)) return readProvider(key, 'transient', rest, key, 0);
   if (Object.values(rest).some((field) => field !== undefined)) {
     throw invalidRegistration(
       key,
