@@ -1,0 +1,2 @@
+export { currentScope, runInScope } from './current-scope';
+export { disposeOnSignals, type SignalOptions } from './signals';
