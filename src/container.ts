@@ -4,10 +4,10 @@ import { checkArgument, FUNCTION } from './errors/arguments';
 import { readSettings, type ContainerOptions } from './options';
 import { prepareHandOver } from './ownership/foreign';
 import { disposedError, State } from './ownership/owner';
-import type { Dependency, Resolved } from './registration/dependencies';
-import type { Key } from './registration/keys';
+import type { Resolved } from './registration/dependencies';
+import { ScopeSignal, type ClassKey, type Key } from './registration/keys';
 import type {
-  Constructor,
+  Deps,
   Disposer,
   Override,
   Placement,
@@ -26,6 +26,7 @@ import {
   readValue,
   readWrapper,
 } from './registration/read';
+import { invalidRegistration } from './registration/registration';
 import { Registry } from './registration/registry';
 import { KIND } from './registration/symbols';
 import { OWNER, Scope } from './scope';
@@ -53,12 +54,13 @@ export class Container extends Scope {
   singleton(key: new () => unknown): this;
   singleton<
     K extends Key,
-    const D extends readonly Dependency[] = [],
+    D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
-    C = Constructor<T>,
-  >(key: K, provider: Provider<K, T, D, C> & SingletonFields): this;
+    C = unknown,
+    F extends PropertyKey = never,
+  >(key: K, provider: Provider<K, T, D, C, F> & SingletonFields): this;
   singleton(key: Key, provider?: object): this {
-    this.#runtime.edit().add(readService(key, 'singleton', provider));
+    this.#registryFor(key).add(readService(key, 'singleton', provider));
     return this;
   }
 
@@ -66,12 +68,13 @@ export class Container extends Scope {
   scoped(key: new () => unknown): this;
   scoped<
     K extends Key,
-    const D extends readonly Dependency[] = [],
+    D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
-    C = Constructor<T>,
-  >(key: K, provider: Provider<K, T, D, C> & ScopedFields): this;
+    C = unknown,
+    F extends PropertyKey = never,
+  >(key: K, provider: Provider<K, T, D, C, F> & ScopedFields): this;
   scoped(key: Key, provider?: object): this {
-    this.#runtime.edit().add(readService(key, 'scoped', provider));
+    this.#registryFor(key).add(readService(key, 'scoped', provider));
     return this;
   }
 
@@ -79,18 +82,19 @@ export class Container extends Scope {
   transient(key: new () => unknown): this;
   transient<
     K extends Key,
-    const D extends readonly Dependency[] = [],
+    D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
-    C = Constructor<T>,
-  >(key: K, provider: Provider<K, T, D, C>): this;
+    C = unknown,
+    F extends PropertyKey = never,
+  >(key: K, provider: Provider<K, T, D, C, F>): this;
   transient(key: Key, provider?: object): this {
-    this.#runtime.edit().add(readService(key, 'transient', provider));
+    this.#registryFor(key).add(readService(key, 'transient', provider));
     return this;
   }
 
   /** A ready value. It is borrowed, unless `dispose` hands it to the container. */
   value<K extends Key>(key: K, value: Resolved<K>, options?: ValueOptions<Resolved<K>>): this {
-    const registry = this.#runtime.edit();
+    const registry = this.#registryFor(key);
     const registration = readValue(key, value, options);
     const handOver =
       options?.dispose && prepareHandOver(this[OWNER], key, value, options.dispose as true | Disposer<unknown>);
@@ -102,18 +106,18 @@ export class Container extends Scope {
 
   /** Another name for the instance of `target`. */
   alias<K extends Key>(key: K, target: Key<Resolved<K>>, options?: Placement): this {
-    this.#runtime.edit().add(readAlias(key, target, options));
+    this.#registryFor(key).add(readAlias(key, target, options));
     return this;
   }
 
   /** Declares a value that each scope brings with `supply`. */
   supplied(key: Key, options?: ScopedFields): this {
-    this.#runtime.edit().add(readSupplied(key, options));
+    this.#registryFor(key).add(readSupplied(key, options));
     return this;
   }
 
   /** Registers decorated classes, and every decorated class that they reach. */
-  register(...classes: Constructor[]): this {
+  register(...classes: ClassKey<unknown>[]): this {
     const registry = this.#runtime.edit();
     for (const registration of classes.flatMap(readDecorated)) registry.add(registration);
     for (const target of classes) registry.roots.push(target);
@@ -123,11 +127,12 @@ export class Container extends Scope {
   /** Wraps a registration, in the same lifetime. The provider gets the inner instance, then its `deps`. */
   decorate<
     K extends Key,
-    const D extends readonly Dependency[] = [],
+    D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
-    C = Constructor<T>,
-  >(key: K, provider: Wrapper<Resolved<K>, T, D, C>): this {
-    this.#runtime.edit().wrappers.push(readWrapper(key, provider));
+    C = unknown,
+    F extends PropertyKey = never,
+  >(key: K, provider: Wrapper<Resolved<K>, T, D, C, F>): this {
+    this.#registryFor(key).wrappers.push(readWrapper(key, provider));
     return this;
   }
 
@@ -146,10 +151,11 @@ export class Container extends Scope {
   /** Replaces a registration, wrappers included, for every consumer. It keeps the original's lifetime. */
   override<
     K extends Key,
-    const D extends readonly Dependency[] = [],
+    D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
-    C = Constructor<T>,
-  >(key: K, provider: Override<T, D, C>): this {
+    C = unknown,
+    F extends PropertyKey = never,
+  >(key: K, provider: Override<Resolved<K>, T, D, C, F>): this {
     this.#runtime.override(readOverride(key, provider));
     return this;
   }
@@ -185,6 +191,13 @@ export class Container extends Scope {
   /** Validates, then builds the async and `eager` singletons. If that fails, the container is disposed. */
   start(options?: StartOptions): Promise<void> {
     return start(this.#runtime, options);
+  }
+
+  #registryFor(key: Key): Registry {
+    if (key === Scope || key === ScopeSignal) {
+      throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
+    }
+    return this.#runtime.edit();
   }
 }
 

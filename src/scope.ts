@@ -36,12 +36,15 @@ export class Scope implements AsyncDisposable, Disposable {
 
   readonly #owner: Owner;
   readonly #runtime: Runtime;
+  /** The runtime's, one load nearer: finding a route is most of the cost of resolving a singleton. */
+  readonly #routes: Map<unknown, Route>;
 
   /** Scopes come from `createScope` and `withScope`. */
   protected constructor(inside: unknown) {
     const owner = inside as Owner;
     this.#owner = owner;
     this.#runtime = runtimeOf(owner);
+    this.#routes = this.#runtime.routes;
     owner.face = this;
   }
 
@@ -72,15 +75,16 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
   resolve<T = Untyped>(dependency: Dependency<T>): T {
-    const route = this.#runtime.routes.get(dependency) ?? this.#route(dependency);
-    if (route.isConstant && this.#owner.state !== State.Closed) return route.constant as T;
-    return route.resolve(this.#owner, NONE, undefined) as T;
+    const route = this.#routes.get(dependency);
+    if (route !== undefined && route.constant !== undefined && this.#owner.state !== State.Closed)
+      return route.constant as T;
+    return (route ?? routeFor(this.#owner, dependency)).resolve(this.#owner, NONE, undefined) as T;
   }
 
   /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
   resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
-      const route = this.#runtime.routes.get(dependency) ?? this.#route(dependency);
+      const route = this.#routes.get(dependency) ?? routeFor(this.#owner, dependency);
       return resolveAsync(route, this.#owner, NONE, undefined) as Promise<Awaited<T>>;
     } catch (error) {
       return Promise.reject(error as Error);
@@ -124,7 +128,7 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Closes what is inside, then disposes what it owns, each thing before those that it uses. */
   dispose(options?: DisposeOptions): Promise<void> {
-    return options === undefined ? dispose(this.#owner, undefined) : this.#disposeWith(options);
+    return options === undefined ? dispose(this.#owner, undefined) : disposeWith(this.#owner, options);
   }
 
   /** Like `dispose`, for when nothing needs waiting for. Otherwise it throws `ASYNC_REQUIRED`. */
@@ -196,15 +200,15 @@ export class Scope implements AsyncDisposable, Disposable {
     }
     return `${owner.isContainer ? 'Container' : 'Scope'} ${owner.name ? `"${owner.name}" ` : ''}{ ${facts.join(', ')} }`;
   }
+}
 
-  #route(dependency: unknown): Route {
-    if (this.#owner.state === State.Closed) throw disposedError(this.#owner);
-    return this.#runtime.routeFor(dependency);
-  }
+function routeFor(owner: Owner, dependency: unknown): Route {
+  if (owner.state === State.Closed) throw disposedError(owner);
+  return runtimeOf(owner).routeFor(dependency);
+}
 
-  #disposeWith(options: DisposeOptions): Promise<void> {
-    return withOptions(options, () => dispose(this.#owner, options));
-  }
+function disposeWith(owner: Owner, options: DisposeOptions): Promise<void> {
+  return withOptions(options, () => dispose(owner, options));
 }
 
 function checkScopeName(name: string, declared: readonly string[] | undefined): void {

@@ -7,7 +7,7 @@ import { isCached, subjectOf, type Step } from '../plan/step';
 import { isAsync, NONE } from '../registration/registration';
 import { Unwinding } from './failures';
 import { abandon, complete, findShare, handOut, openOwned, openShare } from './handles';
-import { assertOpen, homeOf, instantiate, keep, loose, reserve, runtimeOf, unreserve, type Args } from './instances';
+import { assertOpen, homeOf, instantiate, keep, loose, entryFor, runtimeOf, unreserve, type Args } from './instances';
 import { findUnbuilt } from './preflight';
 import { Task, type Box } from './task';
 
@@ -70,7 +70,7 @@ function gather(task: Task, args: Args): unknown[] | Promise<unknown[]> {
 function obtainCached(step: Step, home: Owner, consumer: Task): Promise<Box> {
   const pending = cached(home, step);
   if (pending) return (pending.more.task as Task).join(consumer);
-  const entry = reserve(step, home, undefined);
+  const entry = entryFor(step, home);
   const task = new Task(step, home, consumer);
   entry.phase = Phase.Pending;
   entry.more.task = task;

@@ -1,8 +1,7 @@
-import { cached } from '../ownership/cache';
 import { Method } from '../ownership/disposers';
 import { Phase } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
-import { stamp } from '../ownership/stamp';
+
 import { isCached, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import { unreadableDisposer, Unwinding } from './failures';
@@ -12,10 +11,10 @@ import {
   instantiate,
   isUnclaimed,
   keep,
+  keepDisposable,
   loose,
   record,
-  reserve,
-  retainInstance,
+  entryFor,
   unreserve,
   type Args,
 } from './instances';
@@ -30,17 +29,16 @@ export const compilation = { afterCalls: 256, allowed: true };
 /** All that generated code may call. Users' classes, values and names reach it as arguments, never as text. */
 const HELPERS = {
   assertOpen,
-  cached,
   homeOf,
   instantiate,
   interpret,
   isUnclaimed,
   keep,
+  keepDisposable,
   loose,
   record,
-  reserve,
-  retainInstance,
-  stamp,
+  entryFor,
+
   unreadableDisposer,
   unreserve,
   Unwinding,
@@ -116,14 +114,12 @@ function serviceBody(step: Step, deps: string[]): string {
       ? `keep(step, owner, value, args, ${entry}, loose, mark);`
       : `let method;
         ${recipe === 'class' ? PROBE : `if (isUnclaimed(owner, value)) ${PROBE}`}
-        if (method !== undefined${recipe === 'class' ? ' && isUnclaimed(owner, value)' : ''}) {
-          stamp(value, retainInstance(step, owner, value, method, ${entry}, loose, mark));
-        } ${caches ? 'else record(entry, value, loose, mark);' : ''}`;
+        if (method !== undefined) keepDisposable(step, owner, value, method, ${entry}, loose, mark);
+        ${caches ? 'else record(entry, value, loose, mark);' : ''}`;
   const start = caches
     ? `${step.op === 'singleton' || scopeName !== undefined ? 'owner = homeOf(step, owner);' : ''}
-      let entry = cached(owner, step);
-      if (entry !== undefined && entry.phase === ${Phase.Live}) return entry.value;
-      entry = reserve(step, owner, entry);`
+      const entry = entryFor(step, owner);
+      if (entry.phase === ${Phase.Live}) return entry.value;`
     : 'assertOpen(step, owner);';
   return `${start}
     const mark = loose.length;

@@ -1,10 +1,10 @@
-import { addToCache, removeFromCache } from '../ownership/cache';
+import { addToCache, cached, removeFromCache } from '../ownership/cache';
 import { isObject, methodOf, type Method } from '../ownership/disposers';
 import { Entry, Phase, type Part } from '../ownership/entry';
 import { disposedError, State, type Owner } from '../ownership/owner';
 import { stamp, stampOf } from '../ownership/stamp';
 import type { Step } from '../plan/step';
-import type { Registration } from '../registration/registration';
+import { NONE } from '../registration/registration';
 import { cycleError, notSupplied, scopeRequired, unreadableDisposer } from './failures';
 import type { Runtime } from './runtime';
 
@@ -49,17 +49,21 @@ export function assertOpen(step: Step, owner: Owner): void {
   if (owner.state >= State.TearingDown) throw disposedError(owner, step);
 }
 
-/** Reserves a cached instance's entry. A pending one is taken over: its async dependencies are built by now. */
-export function reserve(step: Step, home: Owner, existing: Entry | undefined): Entry {
+/** A cached instance's entry: a live one, or else one reserved for the caller to build. */
+export function entryFor(step: Step, home: Owner): Entry {
+  const existing = cached(home, step);
+  if (existing !== undefined && existing.phase === Phase.Live) return existing;
+  return existing === undefined && home.state < State.TearingDown
+    ? addToCache(home, step)
+    : takeOver(step, home, existing);
+}
+
+/** A pending entry is taken from its async build, whose async dependencies are all there by now. */
+function takeOver(step: Step, home: Owner, existing: Entry | undefined): Entry {
   assertOpen(step, home);
-  if (existing === undefined) {
-    const entry = new Entry(home, step);
-    addToCache(entry);
-    return entry;
-  }
-  if (existing.phase === Phase.Building) throw cycleError(step);
-  existing.phase = Phase.Building;
-  return existing;
+  if (existing!.phase === Phase.Building) throw cycleError(step);
+  existing!.phase = Phase.Building;
+  return existing!;
 }
 
 /** A failure is never cached. An entry that was taken over goes back to its async build. */
@@ -77,27 +81,22 @@ export function instantiate(step: Step, owner: Owner, values: unknown[], parts: 
   try {
     fields?.forEach((set, i) => set(instance, fieldValues![i]));
   } catch (error) {
-    keep(step, owner, instance, undefined, undefined, parts, mark);
+    keep(step, owner, instance, NONE, undefined, parts, mark);
     throw error;
   }
   return instance;
 }
 
-/** Whether what a provider gave is the owner's to take. If someone has it already, it can no longer be moved. */
+/** Whether what a provider gave is the owner's to take. */
 export function isUnclaimed(owner: Owner, value: unknown): value is object {
-  if (!isObject(value)) return false;
-  const existing = stampOf(value);
-  if (existing === undefined || existing.phase !== Phase.Live) return !owner.borrows(value);
-  if (existing.extras) existing.extras.movable = false;
-  return false;
+  return isObject(value) && isClaimable(owner, value, stampOf(value));
 }
 
-function probe(step: Step, instance: object): Method | undefined {
-  try {
-    return methodOf(instance);
-  } catch (error) {
-    throw unreadableDisposer(step, error);
-  }
+function isClaimable(owner: Owner, instance: object, previous: Entry | undefined): boolean {
+  if (previous === undefined || previous.phase !== Phase.Live) return !owner.borrows(instance);
+  // A provider is about to inject it, so it is no longer one caller's to move.
+  if (previous.extras) previous.extras.movable = false;
+  return false;
 }
 
 /**
@@ -108,34 +107,41 @@ export function keep(
   step: Step,
   owner: Owner,
   value: unknown,
-  args: Args | undefined,
+  args: Args,
   entry: Entry | undefined,
   parts: Part[],
   mark: number,
 ): void {
-  const { recipe, dispose } = step.registration as Registration;
-  let disposer: Entry['disposer'] = dispose || undefined;
-  let isOurs: boolean;
-  if (recipe === 'class' && dispose === undefined) {
-    // A constructor all but always gives a new object, so the cheaper question goes first.
-    disposer = probe(step, value as object);
-    isOurs = disposer !== undefined && isUnclaimed(owner, value);
-  } else {
-    isOurs = isUnclaimed(owner, value);
-    if (isOurs && dispose === false) owner.borrow(value as object);
-  }
-  if (isOurs && step.args.length > 0 && args?.includes(value)) isOurs = false;
-  if (dispose === undefined) disposer = isOurs ? (disposer ?? probe(step, value as object)) : undefined;
+  const { recipe, dispose } = step.registration!;
+  const isArgument = step.args !== NONE && args.includes(value);
+  let disposer: Entry['disposer'];
+  if (dispose === undefined) {
+    // What is borrowed is never probed. A constructor all but always gives a new object, so it is asked afterwards.
+    if (!isArgument && (recipe === 'class' || isUnclaimed(owner, value))) disposer = probe(step, value as object);
+  } else if (dispose !== false) disposer = dispose;
+  else if (isUnclaimed(owner, value)) owner.borrow(value);
 
-  if (disposer === undefined) {
-    if (entry !== undefined) record(entry, value, parts, mark);
-  } else {
-    const kept = retainInstance(step, owner, value, disposer, entry, parts, mark);
-    if (isOurs) stamp(value as object, kept);
+  if (disposer !== undefined) keepDisposable(step, owner, value, disposer, entry, parts, mark);
+  else if (entry !== undefined) record(entry, value, parts, mark);
+}
+
+/** The same for a plain class, with nothing to ask of the registration. */
+export function keepPlain(step: Step, owner: Owner, value: object, entry: Entry | undefined, mark: number): void {
+  const method = probe(step, value);
+  if (method !== undefined) keepDisposable(step, owner, value, method, entry, loose, mark);
+  else if (entry !== undefined) record(entry, value, loose, mark);
+}
+
+function probe(step: Step, instance: object): Method | undefined {
+  try {
+    return methodOf(instance);
+  } catch (error) {
+    throw unreadableDisposer(step, error);
   }
 }
 
-export function retainInstance(
+/** An object that is owned or borrowed already is not owned again, though the provider's own `dispose` still runs. */
+export function keepDisposable(
   step: Step,
   owner: Owner,
   value: unknown,
@@ -143,12 +149,16 @@ export function retainInstance(
   reserved: Entry | undefined,
   parts: Part[],
   mark: number,
-): Entry {
-  const entry = reserved ?? new Entry(owner, step);
-  entry.disposer = disposer;
-  record(entry, value, parts, mark);
-  if (reserved === undefined) parts.push(entry);
-  return entry;
+): void {
+  const previous = isObject(value) ? stampOf(value) : undefined;
+  const isOurs = isObject(value) && isClaimable(owner, value, previous);
+  if (isOurs || typeof disposer === 'function') {
+    const entry = reserved ?? new Entry(owner, step);
+    entry.disposer = disposer;
+    record(entry, value, parts, mark);
+    if (reserved === undefined) parts.push(entry);
+    if (isOurs) stamp(value, entry, previous);
+  } else if (reserved !== undefined) record(reserved, value, parts, mark);
 }
 
 export function record(entry: Entry, value: unknown, parts: Part[], mark: number): void {

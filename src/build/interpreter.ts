@@ -1,4 +1,3 @@
-import { cached } from '../ownership/cache';
 import { Phase, type Entry } from '../ownership/entry';
 import { State, type Owner } from '../ownership/owner';
 import type { Step } from '../plan/step';
@@ -10,8 +9,9 @@ import {
   homeOf,
   instantiate,
   keep,
+  keepPlain,
   loose,
-  reserve,
+  entryFor,
   runtimeOf,
   suppliedValue,
   unreserve,
@@ -26,10 +26,9 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
     return construct(step, owner, args, undefined);
   }
   if (op === 'singleton' || op === 'scoped') {
-    const home = homeOf(step, owner);
-    const entry = cached(home, step);
-    if (entry !== undefined && entry.phase === Phase.Live) return entry.value;
-    return construct(step, home, args, reserve(step, home, entry));
+    const home = op === 'singleton' ? runtimeOf(owner).homes[step.level] : homeOf(step, owner);
+    const entry = entryFor(step, home);
+    return entry.phase === Phase.Live ? entry.value : construct(step, home, args, entry);
   }
   return op === 'value' ? step.value : interpretOther(step, owner, args);
 }
@@ -47,7 +46,7 @@ function interpretOther(step: Step, owner: Owner, args: Args): unknown {
     case 'optional':
       return owner.supplierOf(step.args[0]) && interpret(step.deps[0], owner, args);
     case 'all':
-      return interpretDeps(step, owner, args);
+      return interpretDeps(step, owner, args, 0);
     case 'lazy':
       return createLazy(step, owner);
     case 'factory':
@@ -65,50 +64,47 @@ function interpretOther(step: Step, owner: Owner, args: Args): unknown {
   }
 }
 
-function interpretDeps({ deps }: Step, owner: Owner, args: Args): unknown[] {
+function interpretDeps({ deps }: Step, owner: Owner, args: Args, from: number): unknown[] {
   const values: unknown[] = [];
-  for (let i = 0; i < deps.length; i++) values.push(interpret(deps[i], owner, args));
+  for (let i = from; i < deps.length; i++) values.push(interpret(deps[i], owner, args));
   return values;
 }
 
-type Class = new (...args: unknown[]) => unknown;
-
 function construct(step: Step, owner: Owner, args: Args, entry: Entry | undefined): unknown {
   const mark = loose.length;
-  const { deps, registration } = step;
-  const { tracer } = owner.host.settings;
-  let traced: ((failed: boolean) => void) | undefined;
+  const { plainClass } = step;
   try {
-    let value: unknown;
-    if (
-      registration!.recipe === 'class' &&
-      deps.length <= 3 &&
-      registration!.fields === undefined &&
-      tracer === undefined
-    ) {
-      // The usual case, with no array of arguments to make and spread.
-      const Class = registration!.use as Class;
-      if (deps.length === 0) value = new Class();
-      else {
-        const first = interpret(deps[0], owner, args);
-        if (deps.length === 1) value = new Class(first);
-        else {
-          const second = interpret(deps[1], owner, args);
-          value =
-            deps.length === 2 ? new Class(first, second) : new Class(first, second, interpret(deps[2], owner, args));
-        }
-      }
-    } else {
-      const values = interpretDeps(step, owner, args);
-      traced = tracer?.('construct', step, owner);
-      value = instantiate(step, owner, values, loose, mark);
-    }
-    keep(step, owner, value, args, entry, loose, mark);
-    traced?.(false);
+    if (plainClass === undefined || owner.host.settings.tracer !== undefined)
+      return constructAny(step, owner, args, entry, mark);
+    // The usual case, with no array of arguments to make and spread.
+    const { deps } = step;
+    const count = deps.length;
+    const a = count > 0 ? interpret(deps[0], owner, args) : undefined;
+    const b = count > 1 ? interpret(deps[1], owner, args) : undefined;
+    let value: object;
+    if (count === 0) value = new plainClass();
+    else if (count === 1) value = new plainClass(a);
+    else if (count === 2) value = new plainClass(a, b);
+    else if (count === 3) value = new plainClass(a, b, interpret(deps[2], owner, args));
+    else value = new plainClass(a, b, ...interpretDeps(step, owner, args, 2));
+    keepPlain(step, owner, value, entry, mark);
     return value;
   } catch (error) {
-    traced?.(true);
     if (entry !== undefined) unreserve(entry);
     throw new Unwinding(step, error);
+  }
+}
+
+function constructAny(step: Step, owner: Owner, args: Args, entry: Entry | undefined, mark: number): unknown {
+  const values = interpretDeps(step, owner, args, 0);
+  const traced = owner.host.settings.tracer?.('construct', step, owner);
+  let failed = true;
+  try {
+    const value = instantiate(step, owner, values, loose, mark);
+    keep(step, owner, value, args, entry, loose, mark);
+    failed = false;
+    return value;
+  } finally {
+    traced?.(failed);
   }
 }

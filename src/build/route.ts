@@ -17,8 +17,8 @@ export const MAX_RECURSION = 200;
 
 /** A way into the plan that someone has asked for: it guards the build, picks the engine, and rolls back. */
 export class Route {
-  /** Set once the answer can no longer change: a built singleton, or a value. */
-  isConstant = false;
+  /** The answer, once it can no longer change: a built singleton, or a value. */
+
   constant: unknown = undefined;
 
   private compiled: Build | undefined = undefined;
@@ -99,10 +99,8 @@ export class Route {
   deliver(owner: Owner, value: unknown, parts: Part[], link: Link | undefined): void {
     const { step, runtime } = this;
     if (!this.hasSucceeded) {
-      const constant = runtime.constantOf(step);
       this.hasSucceeded = true;
-      this.isConstant = constant !== undefined;
-      this.constant = constant?.value;
+      this.constant = runtime.constantOf(step)?.value;
       this.mayBeAsync = step.asynchrony === Asynchrony.Direct;
     }
     if ((step.op === 'owned' || step.op === 'share') && parts.length > 0)
@@ -120,7 +118,7 @@ export class Route {
 
   /** Drops the instances that it has folded in, and starts to warm up again. */
   forget(): void {
-    this.isConstant = this.hasSucceeded = false;
+    this.hasSucceeded = false;
     this.constant = this.compiled = undefined;
     this.calls = 0;
   }

@@ -7,11 +7,20 @@ import { notesFor } from './notes';
 /** Nothing, if a field of type `Field` can hold a `T`; otherwise a type that no argument has. */
 type Holds<Field, T> = [T] extends [Field] ? unknown : { readonly 'the field cannot hold': T };
 
+/** The same for a constructor's parameter. Those of a private constructor cannot be seen, and are not checked. */
+type Takes<Class, Position extends number, T> = Class extends abstract new (...args: infer Params) => unknown
+  ? [T] extends [Params[Position]]
+    ? unknown
+    : { readonly 'the parameter cannot hold': T }
+  : unknown;
+
+type MemberContext<This, Field> = ClassFieldDecoratorContext<This, Field> | ClassAccessorDecoratorContext<This, Field>;
+
 export interface InjectDecorator<T> {
   /** On a field or an accessor, as a standard decorator. */
   <This, Field>(
     target: unknown,
-    context: (ClassFieldDecoratorContext<This, Field> | ClassAccessorDecoratorContext<This, Field>) & Holds<Field, T>,
+    context: MemberContext<This, Field> & { readonly static: false } & Holds<Field, T>,
   ): void;
   /** On a field, as a legacy decorator. A private field's type cannot be seen, and is not checked. */
   <Target extends object, Name extends string | symbol>(
@@ -19,12 +28,20 @@ export interface InjectDecorator<T> {
     name: Name,
   ): void;
   /** On a constructor parameter, as a legacy decorator. */
-  (target: object, name: undefined, position: number): void;
+  <Class extends object, Position extends number>(
+    target: Class & Takes<Class, Position, T>,
+    name: undefined,
+    position: Position,
+  ): void;
 }
 
 /** Marks a field, set before `init` and before any consumer sees the instance, or a constructor parameter. */
 export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<T> {
   if (!isDependency(dependency)) {
+    // Without its parentheses, it is handed a decorator's arguments.
+    if (arguments.length > 1) {
+      throw new TenureError('INVALID_REGISTRATION', '@inject was not called.', 'Name the dependency: @inject(Key).');
+    }
     throw new TenureError('INVALID_REGISTRATION', `@inject() was given ${kindOf(dependency)}.`, keyAdvice(dependency));
   }
   return (target: unknown, place: unknown, position?: unknown): void => {

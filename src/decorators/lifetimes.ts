@@ -1,54 +1,35 @@
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import type { Dependency, Resolved } from '../registration/dependencies';
+import type { Resolved } from '../registration/dependencies';
 import type { Key } from '../registration/keys';
-import type {
-  Constructor,
-  DepsFor,
-  Lifecycle,
-  Placement,
-  ScopedFields,
-  SingletonFields,
-  Source,
-} from '../registration/providers';
+import type { AnyProvider, Deps, ScopedFields, SingletonFields } from '../registration/providers';
 import type { ServiceLifetime } from '../registration/read';
 import { invalidRegistration } from '../registration/registration';
 import { notesFor } from './notes';
 
-type Instance<Target> = Target extends { readonly prototype: infer T } ? T : never;
-type ConstructorDeps<Target> = Target extends abstract new (...args: infer Params) => unknown ? DepsFor<Params> : never;
+interface Provides<P> {
+  /** A key to alias to the class. `multi` and `fallback` then apply to that key. */
+  readonly provides?: P;
+}
 
-/** The provider fields, for the class `Target`. With `provides`, `multi` and `fallback` apply to that key. */
-export type ClassOptions<Target, D extends readonly Dependency[], C> = Lifecycle<Instance<Target>> &
-  Placement & {
-    /** A key to alias to the class. */
-    readonly provides?: Key<unknown>;
-  } & (
-    | Source<Instance<Target>, D, C>
-    | {
-        readonly deps?: ConstructorDeps<Target>;
-        readonly useClass?: undefined;
-        readonly useFactory?: undefined;
-        readonly useAsyncFactory?: undefined;
-      }
-  );
-
-/** Works as a standard decorator and as a legacy one. */
+/**
+ * Works as a standard decorator and as a legacy one. `deps` is checked where it is given, but may be left out:
+ * a parent, `@inject` or metadata may declare the dependencies instead.
+ */
 export type LifetimeDecorator<Fields> = <
   Target,
-  const D extends readonly Dependency[] = [],
-  C = Constructor,
-  P extends Key = never,
+  D extends Deps = [],
+  C = unknown,
+  F extends PropertyKey = never,
+  P extends Key = string,
 >(
-  options?: ClassOptions<Target, D, C> & Fields & { readonly provides?: P },
-) => (target: Target & Provides<P>, context?: ClassDecoratorContext) => void;
-
-type Provides<P> = [P] extends [never] ? unknown : { readonly prototype: Resolved<P> };
+  options?: AnyProvider<Target, Resolved<Target>, D, C, F> & Fields & Provides<P>,
+) => (target: Target & { readonly prototype: Resolved<P> }, context?: { readonly kind: 'class' }) => void;
 
 function describeAs(lifetime: ServiceLifetime): (options?: unknown) => (target: unknown, context?: unknown) => void {
   return (options: unknown = {}) => {
-    if (typeof options !== 'object' || options === null) {
-      const problem = `@${lifetime} was given ${kindOf(options)}.`;
+    if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+      const problem = `@${lifetime} was given ${Array.isArray(options) ? 'a list' : kindOf(options)}.`;
       throw new TenureError(
         'INVALID_REGISTRATION',
         problem,
@@ -62,6 +43,13 @@ function describeAs(lifetime: ServiceLifetime): (options?: unknown) => (target: 
           'INVALID_REGISTRATION',
           `@${lifetime}() is on something that is not a class.`,
           'Move it to the class.',
+        );
+      }
+      if ('provides' in options && options.provides === undefined) {
+        throw invalidRegistration(
+          target,
+          'The key that it provides is undefined.',
+          'A circular import often causes this: move the key to a file of its own.',
         );
       }
       const notes = notesFor(target, standard);

@@ -4,7 +4,11 @@ import { invalidArgument, type TenureError } from './tenure-error';
 
 /** What a field must be, in words, and the test for it. */
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
-export type Rules = ReadonlyMap<string, Rule>;
+/** Two lists side by side: they are short enough that a scan beats a hash. */
+export interface Rules {
+  readonly fields: readonly string[];
+  readonly rules: readonly Rule[];
+}
 
 export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
@@ -15,7 +19,7 @@ export const DURATION: Rule = [
 ];
 
 export function rules(fields: Record<string, Rule>): Rules {
-  return new Map(Object.entries(fields));
+  return { fields: Object.keys(fields), rules: Object.values(fields) };
 }
 
 export function checkArgument(what: string, value: unknown, [expected, accepts]: Rule): void {
@@ -26,25 +30,34 @@ export function checkArgument(what: string, value: unknown, [expected, accepts]:
 export function checkFields(
   options: unknown,
   allowed: Rules,
-  refuse: (problem: string, fix: string) => TenureError = invalidArgument,
+  refuse: (subject: unknown, problem: string, fix: string) => TenureError = refuseArgument,
+  subject?: unknown,
 ): void {
   if (options === undefined) return;
   if (typeof options !== 'object' || options === null) {
-    throw refuse(`The options are ${kindOf(options)}.`, `Pass an object with any of: ${fieldsOf(allowed)}.`);
+    throw refuse(subject, `The options are ${kindOf(options)}.`, `Pass an object with any of: ${fieldsOf(allowed)}.`);
   }
   for (const field in options) {
-    const rule = allowed.get(field);
+    let position = 0;
+    while (position < allowed.fields.length && allowed.fields[position] !== field) position++;
+    const rule = allowed.rules[position] as Rule | undefined;
     if (rule === undefined) {
       throw refuse(
+        subject,
         `"${field}" is not a field here.`,
-        `${suggest(field, allowed.keys())}Use any of: ${fieldsOf(allowed)}.`,
+        `${suggest(field, allowed.fields)}Use any of: ${fieldsOf(allowed)}.`,
       );
     }
     const value = (options as Record<string, unknown>)[field];
-    if (value !== undefined && !rule[1](value)) throw refuse(`"${field}" is not valid.`, `Make it ${rule[0]}.`);
+    if (value !== undefined && !rule[1](value))
+      throw refuse(subject, `"${field}" is not valid.`, `Make it ${rule[0]}.`);
   }
 }
 
+function refuseArgument(_: unknown, problem: string, fix: string): TenureError {
+  return invalidArgument(problem, fix);
+}
+
 function fieldsOf(allowed: Rules): string {
-  return [...allowed.keys()].join(', ');
+  return allowed.fields.join(', ');
 }

@@ -1,4 +1,4 @@
-import type { Entry, Source } from './entry';
+import { Entry, type Source } from './entry';
 import type { Owner } from './owner';
 
 /*
@@ -7,6 +7,7 @@ import type { Owner } from './owner';
  */
 
 const FIRST_SIZE = 16;
+const LARGEST_GUESS = 1024;
 
 export function cached(owner: Owner, source: Source): Entry | undefined {
   const { cache } = owner;
@@ -16,11 +17,19 @@ export function cached(owner: Owner, source: Source): Entry | undefined {
   return entry;
 }
 
-export function addToCache(entry: Entry): void {
-  const { owner } = entry;
+export function addToCache(owner: Owner, source: Source): Entry {
+  const entry = new Entry(owner, source);
   let cache = (owner.cache ??= new Array<Entry | undefined>(FIRST_SIZE));
   if (++owner.cacheSize > cache.length) cache = owner.cache = grown(cache);
   insert(cache, entry);
+  return entry;
+}
+
+/** Saves an empty cache the cost of growing, when it is likely to hold about `count` entries. */
+export function sizeCache(owner: Owner, count: number): void {
+  let size = FIRST_SIZE;
+  while (size < Math.min(count, LARGEST_GUESS)) size *= 2;
+  owner.cache = new Array<Entry | undefined>(size);
 }
 
 export function removeFromCache(entry: Entry): void {

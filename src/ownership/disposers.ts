@@ -1,4 +1,5 @@
 import type { Outcome } from '../registration/products';
+import '../registration/symbols';
 import type { Entry } from './entry';
 
 /** Which of its own methods disposes an instance. */
@@ -14,6 +15,10 @@ interface Disposables {
   dispose(): unknown;
 }
 
+// Read once: a property of `Symbol` would be looked up again on each use.
+const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose;
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose;
+
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' ? value !== null : typeof value === 'function';
 }
@@ -21,8 +26,8 @@ export function isObject(value: unknown): value is object {
 /** The compiler writes this same test out for each service. */
 export function methodOf(instance: object): Method | undefined {
   const methods = instance as Partial<Disposables>;
-  if (typeof methods[Symbol.asyncDispose] === 'function') return Method.AsyncSymbol;
-  if (typeof methods[Symbol.dispose] === 'function') return Method.SyncSymbol;
+  if (typeof methods[ASYNC_DISPOSE] === 'function') return Method.AsyncSymbol;
+  if (typeof methods[DISPOSE] === 'function') return Method.SyncSymbol;
   return typeof methods.dispose === 'function' ? Method.Named : undefined;
 }
 

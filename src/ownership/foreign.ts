@@ -9,7 +9,7 @@ import { end } from './ending';
 import { Entry, type Source } from './entry';
 import { liveEntryOf } from './lookup';
 import { describeOwner, disposedError, State, type Owner } from './owner';
-import { stamp } from './stamp';
+import { stamp, stampOf } from './stamp';
 
 /** Takes ownership of something that was not built here. */
 function takeOver(owner: Owner, source: Source, value: unknown, disposer: Entry['disposer']): Entry {
@@ -17,7 +17,7 @@ function takeOver(owner: Owner, source: Source, value: unknown, disposer: Entry[
   entry.value = value;
   entry.disposer = disposer;
   owner.own(entry);
-  if (isObject(value)) stamp(value, entry);
+  if (isObject(value)) stamp(value, entry, stampOf(value));
   return entry;
 }
 

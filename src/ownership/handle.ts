@@ -36,7 +36,7 @@ export function issueHandle(scope: Owner, owner: Owner): Entry {
   entry.more.scope = scope;
   entry.more.origin = captureOrigin(owner.host);
   entry.value = handle;
-  stamp(handle, entry);
+  stamp(handle, entry, undefined);
   owner.unlink(entry);
   owner.own(entry);
   return entry;

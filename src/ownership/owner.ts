@@ -79,8 +79,9 @@ export class Owner {
   supplies: Supply | undefined = undefined;
   borrowed: WeakSet<object> | undefined = undefined;
 
-  /** Builds for it that are on the call stack. */
+  /** How many of its builds, and of its disposers, are on the call stack. */
   running = 0;
+  disposing = 0;
   /** Leases and async builds on it and on its descendants; `holds` has its own. */
   leases = 0;
   builds = 0;
@@ -204,10 +205,13 @@ export class Owner {
 
   /** Whether the object is lent to this owner or an ancestor, or is one of those scopes. */
   borrows(object: object): boolean {
-    if (this.face === object || this.borrowed?.has(object)) return true;
-    for (let supply = this.supplies; supply !== undefined; supply = supply.next)
-      if (supply.value === object) return true;
-    return this.parent !== undefined && this.parent.borrows(object);
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- a walk up from here
+    for (let at: Owner | undefined = this; at !== undefined; at = at.parent) {
+      if (at.face === object || at.borrowed?.has(object)) return true;
+      for (let supply = at.supplies; supply !== undefined; supply = supply.next)
+        if (supply.value === object) return true;
+    }
+    return false;
   }
 
   /** The signal that aborts on reaching a state: `closing`, or `ScopeSignal`. */

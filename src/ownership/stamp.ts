@@ -6,7 +6,8 @@ import type { Entry } from './entry';
  * and delete. The entry stays after disposal, emptied, which is how "disposed" differs from "never owned".
  */
 
-class Lend {
+/** Being derived, it allocates no object of its own. */
+class Lend extends null {
   constructor(object: object) {
     return object;
   }
@@ -24,9 +25,10 @@ class Stamp extends Lend {
     return #entry in object ? object.#entry : refused?.get(object);
   }
 
-  static write(this: void, object: object, entry: Entry): void {
+  /** `previous` is what `read` just gave. */
+  static write(this: void, object: object, entry: Entry, previous: Entry | undefined): void {
     try {
-      if (#entry in object) object.#entry = entry;
+      if (previous !== undefined && #entry in object) object.#entry = entry;
       else new Stamp(object, entry);
     } catch {
       // Newer engines refuse private fields on frozen objects, and browsers on `window`.

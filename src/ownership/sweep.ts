@@ -15,13 +15,16 @@ export interface Failure {
 /** Timers fire at once beyond this. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** The owners whose disposers are on the call stack. */
-const disposing: Owner[] = [];
+let disposersOnStack = 0;
+
+function countDisposer(owner: Owner, change: number): void {
+  disposersOnStack += change;
+  owner.disposing += change;
+}
 
 /** Whether closing this owner would wait for the very disposer that is calling. */
 export function isInsideDisposerOf(owner: Owner): boolean {
-  for (let i = 0; i < disposing.length; i++) if (disposing[i].isWithin(owner)) return true;
-  return false;
+  return disposersOnStack > 0 && (owner.disposing > 0 || owner.subtree().some(({ disposing }) => disposing > 0));
 }
 
 export function startTimer(milliseconds: number, callback: () => void): () => void {
@@ -127,10 +130,10 @@ export abstract class Sweep {
 
   private closeBehind(entry: Entry): Promise<void> | undefined {
     const scope = scopeToClose(entry);
-    disposing.push(entry.owner);
+    countDisposer(entry.owner, 1);
     end(entry);
     const waiting = scope && this.closeAll([scope], this.outcome);
-    disposing.pop();
+    countDisposer(entry.owner, -1);
     return waiting;
   }
 
@@ -138,7 +141,7 @@ export abstract class Sweep {
     const { value, disposer, owner, source } = entry;
     const traced = disposer === undefined ? undefined : owner.host.settings.tracer?.('dispose', source, owner);
     this.current = entry.parts;
-    disposing.push(owner);
+    countDisposer(owner, 1);
     try {
       end(entry);
       const result = disposer && callDisposer(disposer, value, this.outcome, this.sync);
@@ -149,7 +152,7 @@ export abstract class Sweep {
       traced?.(true);
       this.fail({ source, error }, owner);
     } finally {
-      disposing.pop();
+      countDisposer(owner, -1);
     }
     return undefined;
   }

@@ -1,12 +1,12 @@
 import type { TenureError } from '../errors/tenure-error';
-import { isAsync } from '../registration/registration';
+
 import { outlivesScopes } from './needs';
 import type { Planner } from './planner';
 import { brokenProblem, captiveProblem, culpritChain, cycleProblem, depthProblem } from './problems';
 import { Asynchrony, Check, isDeferred, MAX_DEPTH, type Step } from './step';
 
 /**
- * Links and checks all that the roots reach, and gives up to `limit` distinct problems. Steps are marked sound
+ * Links and checks all that the roots reach, and gives up to `limit` distinct problems. Steps stay checked
  * only if there are none, so the answer does not depend on what was checked before.
  */
 export function check(planner: Planner, roots: readonly Step[], limit: number): TenureError[] {
@@ -16,10 +16,11 @@ export function check(planner: Planner, roots: readonly Step[], limit: number): 
     spreadNeeds(planner, walk.finished);
     for (const step of walk.finished) walk.checkCaptives(step);
   }
-  const verdict = walk.problems.length === 0 ? Check.Sound : Check.Unchecked;
-  for (const step of walk.finished) {
-    step.check = verdict;
-    step.via = undefined;
+  if (walk.problems.length > 0) {
+    for (const step of walk.finished) {
+      step.check = Check.Unchecked;
+      step.via = undefined;
+    }
   }
   return walk.problems;
 }
@@ -84,17 +85,17 @@ class Walk {
 
   private enter(step: Step): void {
     if (step.deps === undefined) this.planner.at(step.level).link(step);
+    else if (step.op === 'broken') this.reportBroken(step);
     step.check = Check.Entered;
     step.cursor = 0;
     step.height = 0;
-    if (step.op === 'broken') this.reportBroken(step);
   }
 
   private leave(step: Step): void {
-    const { registration, deps } = step;
+    const { deps } = step;
     const builtNow = !isDeferred(step);
     let height = 0;
-    let asynchrony = registration !== undefined && isAsync(registration) ? Asynchrony.Direct : Asynchrony.None;
+    let { asynchrony } = step;
     for (let i = 0; i < deps.length; i++) {
       const dep = deps[i];
       if (dep.needs !== 0n) this.touchesScopes = true;
@@ -103,10 +104,10 @@ class Walk {
       if (dep.asynchrony > asynchrony)
         asynchrony = dep.op === 'singleton' ? Asynchrony.ThroughSingletons : dep.asynchrony;
     }
-    if (step.lifetime === 'scoped' || step.lifetime === 'supplied') this.touchesScopes = true;
-    step.height = registration === undefined || step.op === 'value' || step.op === 'supplied' ? height : height + 1;
+    if (step.needs !== 0n) this.touchesScopes = true;
+    step.height = height + step.weight;
     step.asynchrony = asynchrony;
-    step.check = Check.Left;
+    step.check = Check.Checked;
     this.finished.push(step);
     if (step.height > MAX_DEPTH) this.reportDepth(step);
   }

@@ -3,11 +3,11 @@ import { TenureError } from '../errors/tenure-error';
 import { Catalog } from '../registration/catalog';
 import { keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
 import { builtInOf, isKey, tagOf } from '../registration/keys';
-import { layersOf, membersOf, NONE, type Registration } from '../registration/registration';
+import { isAsync, layersOf, membersOf, NONE, type Registration } from '../registration/registration';
 import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
 import { Needs } from './needs';
-import { createStep, type Op, type Step } from './step';
+import { Asynchrony, createStep, type Op, type Step } from './step';
 
 /** Turns one container's registrations into steps, on demand. It runs no user code but `forwardRef`s. */
 export class Planner {
@@ -58,6 +58,7 @@ export class Planner {
   link(step: Step): void {
     const { deps, inner } = step.registration!;
     const { args } = step;
+    if (deps.length === 0 && inner === undefined) return void (step.deps = NONE);
     const linked = new Array<Step>(deps.length);
     for (let i = 0; i < deps.length; i++)
       linked[i] = (args !== NONE && this.argument(deps[i], args)) || this.stepFor(deps[i]);
@@ -71,11 +72,18 @@ export class Planner {
   }
 
   private create(registration: Registration, args: readonly unknown[]): Step {
-    const { recipe, lifetime, use } = registration;
+    const { recipe, lifetime, use, fields, dispose } = registration;
     if (recipe === 'broken') return this.broken(registration.key, () => use as TenureError);
-    if (recipe === 'value') return createStep('value', this.level, registration, NONE, use);
-    const step = createStep(lifetime, this.level, registration, undefined);
+    const isValue = recipe === 'value';
+    const step = isValue
+      ? createStep('value', this.level, registration, NONE, use)
+      : createStep(lifetime, this.level, registration, undefined);
     step.args = args;
+    if (!isValue && recipe !== 'supplied') step.weight = 1;
+    if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
+    if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
+    if (recipe === 'class' && !fields && dispose === undefined && args === NONE)
+      step.plainClass = use as Step['plainClass'];
     return step;
   }
 

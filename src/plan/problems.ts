@@ -30,7 +30,7 @@ export function cycleProblem(from: Step, to: Step): TenureError {
 export function depthProblem(step: Step): TenureError {
   const chain = chainTo(step);
   for (let at = step; at.height > 1; chain.push(at)) {
-    const below = at.registration ? at.height - 1 : at.height;
+    const below = at.height - at.weight;
     at = at.deps.find((dep) => dep.height === below)!;
   }
   return new TenureError(

@@ -28,9 +28,8 @@ export const enum Check {
   /** Waiting for a check that starts from it, as the target of a function. */
   Queued,
   Entered,
-  Left,
-  /** It, and all that it reaches, passed every check. */
-  Sound,
+  /** Outside a check, this means that it and all that it reaches are sound. */
+  Checked,
 }
 
 export const enum Asynchrony {
@@ -51,6 +50,8 @@ export interface Step extends PathNode {
   readonly key: unknown;
   readonly lifetime: string;
   readonly registration: Registration | undefined;
+  /** Its class, if that is all there is to it: no injected fields, no `dispose` of the provider's, no arguments. */
+  plainClass: (new (...args: unknown[]) => object) | undefined;
   /** A constant; an argument's position; or, for a broken step, a function that makes its error. */
   readonly value: unknown;
   /** The `supplied` keys that a call's arguments stand for. For `optional`, the key that may be absent. */
@@ -60,7 +61,9 @@ export interface Step extends PathNode {
   /** What it takes from the scope that it is built in: see `Needs`. */
   needs: bigint;
   asynchrony: Asynchrony;
-  /** The longest chain of registrations from here down. */
+  /** 1 if it counts towards the limit on depth, as services and aliases do. */
+  weight: number;
+  /** The heaviest chain from here down. */
   height: number;
   check: Check;
   /** During a check: the step that it was first reached from, and how many of its deps are done. */
@@ -86,11 +89,13 @@ export function createStep(
     key: registration?.key,
     lifetime: registration === undefined ? op : registration.lifetime,
     registration,
+    plainClass: undefined,
     value,
     args: NONE,
     deps: deps!,
     needs: 0n,
     asynchrony: Asynchrony.None,
+    weight: 0,
     height: 0,
     check: Check.Unchecked,
     via: undefined,
@@ -100,7 +105,7 @@ export function createStep(
 
 /** Whether the step gives a function, and so leaves its target unbuilt. */
 export function isDeferred(step: Step): boolean {
-  return step.op === 'lazy' || step.op === 'factory';
+  return step.registration === undefined && (step.op === 'lazy' || step.op === 'factory');
 }
 
 export function isCached(step: Step): boolean {

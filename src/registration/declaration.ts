@@ -3,6 +3,7 @@ import { optional } from './dependencies';
 import { isKey } from './keys';
 import type { Constructor } from './providers';
 import { invalidRegistration, type FieldSetter } from './registration';
+import { decorators } from './symbols';
 
 export interface InjectedField {
   /** A subclass's field of the same identity replaces its parent's. */
@@ -32,6 +33,7 @@ function ownValue(holder: unknown, property: symbol): unknown {
 export function notesIn(metadata: object): ClassNotes {
   const notes = (ownValue(metadata, NOTES) as ClassNotes | undefined) ?? { options: {}, parameters: [], fields: [] };
   Object.defineProperty(metadata, NOTES, { value: notes });
+  decorators.used = true;
   return notes;
 }
 
@@ -41,7 +43,11 @@ export function notesOf(target: unknown): ClassNotes | undefined {
 
 /** Whether one of our decorators touched the class or any of its parents. */
 export function isDescribed(target: object): boolean {
-  return Boolean((target as Constructor)[Symbol.metadata]) && lineageOf(target as Constructor).some(notesOf);
+  return (
+    decorators.used &&
+    Boolean((target as Constructor)[Symbol.metadata]) &&
+    lineageOf(target as Constructor).some(notesOf)
+  );
 }
 
 function lineageOf(target: Constructor): Constructor[] {
@@ -62,7 +68,10 @@ export function declaredParameters(target: Constructor, lead: number): readonly 
   for (const ancestor of lineageOf(target)) {
     const { options = {}, parameters = [] } = notesOf(ancestor) ?? {};
     const describesItself = !(options.useClass ?? options.useFactory ?? options.useAsyncFactory);
-    if (options.deps && describesItself) return (options.deps as unknown[]).slice(lead);
+    if (options.deps && describesItself) {
+      if (!Array.isArray(options.deps)) throw invalidRegistration(ancestor, '"deps" is not valid.', 'Make it a list.');
+      return options.deps.slice(lead);
+    }
     const types = reflect.getOwnMetadata?.('design:paramtypes', ancestor);
     if (types || parameters.length > 0) return readParameters(ancestor, parameters, types, lead);
   }
@@ -90,6 +99,8 @@ function readParameters(
       );
     }
   }
+  // Metadata lists a rest parameter too, which must not be handed an `undefined`.
+  while (deps.at(-1) === LEFT_OUT) deps.pop();
   return deps;
 }
 
@@ -99,6 +110,6 @@ function whyUnknown(types: unknown[] | undefined, type: unknown): string {
   }
   if (type === undefined) return 'it is undefined, as in a circular import, which forwardRef mends';
   return type === Object || type === Function
-    ? `it was emitted as ${nameOf(type)}, as for an interface, an "import type" or a circular import`
+    ? `it was emitted as ${nameOf(type)}, as for an interface, a union, an "import type" or a circular import`
     : `${nameOf(type)} is not a key, so it needs a token`;
 }

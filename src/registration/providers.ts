@@ -1,47 +1,79 @@
+// A provider is one flat object type, not a union of its forms: against a union the compiler cannot tell which form
+// was meant, and blames the wrong field. The type parameters are the same throughout:
+//   T  what is made       D  the `deps` list       C  the `useClass`       F  the names of the fields written
 import type { Dependency, ResolvedAll } from './dependencies';
 import type { Outcome } from './products';
 
 export type Disposer<T> = (instance: T, outcome: Outcome) => unknown;
 export type Constructor<T = unknown> = new (...args: never) => T;
 
+/** The empty tuple makes the compiler read an array literal as a tuple. */
+export type Deps = readonly Dependency[] | readonly [];
+
 /** Keeps a position from taking part in inference. `NoInfer` needs TypeScript 5.4. */
 type Given<T> = [T][T extends unknown ? 0 : never];
 
-/** The `deps` list that fits a parameter list, in type, order and length. */
-export type DepsFor<Params extends readonly unknown[]> = { readonly [I in keyof Params]: Dependency<Params[I]> };
+/** Infers `F`, then vanishes, so that an unknown field is still refused. */
+type Written<F extends PropertyKey> = [F] extends [PropertyKey] ? unknown : { readonly [Name in F]?: unknown };
 
-/** `deps` for a class; it may be left out only if the constructor needs nothing. `Lead` is passed ahead of it. */
-type ClassDeps<C, Lead extends unknown[]> = C extends new (...args: infer Params) => unknown
-  ? Lead extends []
-    ? DepsField<Params>
-    : Params extends [unknown?, ...infer Rest]
-      ? C extends new (inner: Lead[0], ...rest: never[]) => unknown
-        ? DepsField<Rest>
-        : never
-      : never
-  : never;
+type IfAny<F, Names, Then, Else> = [F & Names] extends [never] ? Else : Then;
 
-type DepsField<Params extends unknown[]> = [] extends Params
-  ? { readonly deps?: DepsFor<Params> }
-  : { readonly deps: DepsFor<Params> };
-
-interface NoSource {
-  readonly useClass?: undefined;
-  readonly useFactory?: undefined;
-  readonly useAsyncFactory?: undefined;
+/** No argument has this type, so the compiler prints the advice. */
+interface Mistake<Advice extends string> {
+  readonly mistake: Advice;
 }
 
-/** A factory or another class that makes a `T`. */
-export type Source<T, D extends readonly Dependency[], C, Lead extends unknown[] = []> =
-  | (Omit<NoSource, 'useFactory'> & {
-      readonly deps?: D;
-      readonly useFactory: (...args: [...Lead, ...ResolvedAll<Given<D>>]) => T;
-    })
-  | (Omit<NoSource, 'useAsyncFactory'> & {
-      readonly deps?: D;
-      readonly useAsyncFactory: (...args: [...Lead, ...ResolvedAll<Given<D>>]) => PromiseLike<T> | T;
-    })
-  | (Omit<NoSource, 'useClass'> & { readonly useClass: C & Constructor<T> } & ClassDeps<Given<C>, Lead>);
+type FactoryField = 'useFactory' | 'useAsyncFactory';
+type SourceField = 'useClass' | FactoryField;
+type Alone<F, Name, Field> = IfAny<F, Exclude<SourceField, Name>, Mistake<'give only one of the use fields'>, Field>;
+
+/** The parameters that `deps` fills: those after `Lead`, which is a wrapper's inner instance or nothing. */
+type Filled<Class, Lead> = Class extends abstract new (...args: infer Params) => unknown
+  ? Lead extends []
+    ? Params
+    : Params extends [unknown?, ...infer Rest]
+      ? Rest
+      : []
+  : unknown[];
+
+/** The `deps` list that fits a parameter list, in type, order and length. */
+type DepsFor<Params extends unknown[], D extends Deps> =
+  TooMany<Params, D> extends true
+    ? Mistake<`too many dependencies: the constructor takes ${Required<Params>['length']}`>
+    : { readonly [I in keyof Params]: Dependency<Params[I]> };
+
+type TooMany<Params extends unknown[], D> = `${Required<Params>['length']}` extends keyof D ? true : false;
+
+/** The class that will be constructed, where no factory is given. */
+type Built<Default, C, F> = IfAny<F, 'useClass', C, Default>;
+
+/** The fields that say how a `T` is made. `Default` is the class to construct if they name no other way. */
+interface Source<Default, T, D extends Deps, C, F, Lead extends unknown[] = []> {
+  /** Passed by position to the constructor or factory. */
+  readonly deps?: IfAny<F, FactoryField, D, DepsFor<Filled<Built<Default, Given<C>, F>, Lead>, Given<D>>>;
+  /** A class to construct in place of the key. */
+  readonly useClass?: Alone<F, 'useClass', C & (new (...args: [...Given<Lead>, ...never[]]) => T)>;
+  /** Makes the instance. What it returns is never awaited. */
+  readonly useFactory?: Alone<F, 'useFactory', (...args: [...Lead, ...ResolvedAll<Given<D>>]) => T>;
+  /** Makes the instance, and is awaited. */
+  readonly useAsyncFactory?: Alone<
+    F,
+    'useAsyncFactory',
+    (...args: [...Lead, ...ResolvedAll<Given<D>>]) => PromiseLike<T> | T
+  >;
+}
+
+/** What may not be left out: a way to make a key that is no concrete class, and `deps` for required parameters. */
+type Complete<Default, C, F, Lead = []> = IfAny<
+  F,
+  FactoryField,
+  unknown,
+  Built<Default, C, F> extends Constructor
+    ? [] extends Filled<Built<Default, C, F>, Lead>
+      ? unknown
+      : { readonly deps: NonNullable<unknown> }
+    : IfAny<F, 'useClass', unknown, Mistake<'give useClass, useFactory or useAsyncFactory'>>
+>;
 
 export interface Lifecycle<T> {
   /** Awaited before anyone sees the instance. It makes the provider async. */
@@ -67,16 +99,27 @@ export interface ScopedFields {
   readonly in?: string;
 }
 
-/** How key `K` is made: by a `Source`, or else by the key itself as the class. */
-export type Provider<K, T, D extends readonly Dependency[], C> = Lifecycle<T> &
-  Placement &
-  (Source<T, D, C> | (NoSource & ClassDeps<Given<K>, []>));
+/** Every field of a provider, with none required. */
+export type AnyProvider<K, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
+  Source<Given<K>, T, D, C, F> &
+  Lifecycle<T> &
+  Placement;
 
-export type Wrapper<Inner, T, D extends readonly Dependency[], C> = Lifecycle<T> & Source<T, D, C, [inner: Inner]>;
+/** How key `K` is made. */
+export type Provider<K, T, D extends Deps, C, F extends PropertyKey> = AnyProvider<K, T, D, C, F> &
+  Complete<Given<K>, Given<C>, F>;
 
-export type Override<T, D extends readonly Dependency[], C> =
-  | (NoSource & { readonly useValue: T; readonly deps?: undefined; readonly dispose?: undefined })
-  | (Pick<Lifecycle<T>, 'dispose'> & Source<T, D, C> & { readonly useValue?: undefined });
+export type Wrapper<Inner, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
+  Source<unknown, T, D, C, F, [inner: Inner]> &
+  Lifecycle<T> &
+  Complete<unknown, Given<C>, F, [inner: Inner]>;
+
+export type Override<Value, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
+  Source<unknown, T, D, C, F> &
+  Pick<Lifecycle<T>, 'dispose'> & {
+    /** A ready value. It is borrowed: the test keeps its mock. */
+    readonly useValue?: IfAny<F, SourceField | 'deps' | 'dispose', Mistake<'useValue takes no other field'>, Value>;
+  } & IfAny<F, 'useValue', { readonly useValue: Value }, Complete<unknown, Given<C>, F>>;
 
 export interface ValueOptions<T> extends Placement {
   /** Hands the value to the container, to be disposed by its own disposer or by this function. */

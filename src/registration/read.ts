@@ -3,9 +3,9 @@ import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { declaredFields, declaredParameters, isDescribed, notesOf } from './declaration';
 import { isDependency, keyAdvice } from './dependencies';
-import { builtInOf, isKey, type Key } from './keys';
+import { isKey, type Key } from './keys';
 import type { Constructor } from './providers';
-import { createRegistration, invalidRegistration, type PlacementFields, type Registration } from './registration';
+import { createRegistration, invalidRegistration, NONE, type PlacementFields, type Registration } from './registration';
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
 
@@ -16,10 +16,10 @@ interface ProviderFields extends PlacementFields, Partial<Pick<Registration, 'de
 }
 
 const SOURCE = {
+  deps: ['an array', Array.isArray],
   useClass: FUNCTION,
   useFactory: FUNCTION,
   useAsyncFactory: FUNCTION,
-  deps: ['an array', Array.isArray],
   dispose: ['a function or false', (value) => value === false || typeof value === 'function'],
 } satisfies Record<string, Rule>;
 const PLACEMENT = { multi: BOOLEAN, fallback: BOOLEAN };
@@ -103,8 +103,8 @@ function check(key: unknown, options: unknown, allowed: Rules): asserts key is K
         : keyAdvice(key);
     throw new TenureError('INVALID_REGISTRATION', `The key is ${kindOf(key)}.`, fix);
   }
-  if (builtInOf(key)) throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
-  checkFields(options, allowed, (problem, fix) => invalidRegistration(key, problem, fix));
+
+  checkFields(options, allowed, invalidRegistration, key);
 }
 
 /** `lead` counts the parameters that come before `deps`: a wrapper's inner instance. */
@@ -154,5 +154,5 @@ function checkDeps(key: Key, deps: readonly unknown[]): readonly unknown[] {
   for (let i = 0; i < deps.length; i++) {
     if (!isDependency(deps[i])) throw invalidRegistration(key, `deps[${i}] is ${kindOf(deps[i])}.`, keyAdvice(deps[i]));
   }
-  return deps.slice();
+  return deps.length === 0 ? NONE : deps.slice();
 }

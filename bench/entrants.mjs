@@ -1,0 +1,196 @@
+// Each entrant loads to the same few functions, used as its own docs advise. `describe` is what decorators or static
+// fields do as classes load, and is not timed.
+const byName = (service) => service.name;
+const byClass = (service) => service.Class;
+
+async function tenure(options) {
+  const { Container } = await import('../dist/node/index.mjs');
+  return {
+    keyOf: byClass,
+    create(services) {
+      const container = new Container(options);
+      for (const { lifetime, Class, classes, isAsync } of services) {
+        if (isAsync) container.scoped(Class, { deps: classes, useAsyncFactory: async (dep) => new Class(dep) });
+        else if (lifetime === 'singleton') container.singleton(Class, { deps: classes });
+        else if (lifetime === 'scoped') container.scoped(Class, { deps: classes });
+        else container.transient(Class, { deps: classes });
+      }
+      return container;
+    },
+    resolve: (from, key) => from.resolve(key),
+    open: (container) => container.createScope(),
+    close: (scope) => scope.dispose(),
+  };
+}
+
+async function inferdi(options) {
+  const { Container } = await import('@inferdi/inferdi');
+  return {
+    keyOf: byName,
+    create(services) {
+      const container = new Container(options);
+      for (const { name, Class, names, lifetime } of services) container.registerClass(name, Class, names, lifetime);
+      return container;
+    },
+    resolve: (from, key) => from.get(key),
+    open: (container) => container.createScope(),
+    close: (scope) => scope.dispose(),
+  };
+}
+
+/** It has no scope that disposes: a request is a child container whose singletons are deactivated on unbinding. */
+async function inversify(options) {
+  await import('reflect-metadata');
+  const { Container, decorate, inject, injectable } = await import('inversify');
+  let perRequest;
+  function bind(container, services) {
+    for (const { Class, lifetime, disposable } of services) {
+      const binding = container.bind(Class).toSelf();
+      const placed = lifetime === 'transient' ? binding.inTransientScope() : binding.inSingletonScope();
+      if (disposable) placed.onDeactivation((instance) => instance.dispose());
+    }
+    return container;
+  }
+  return {
+    keyOf: byClass,
+    describe(services) {
+      perRequest = services.filter(({ lifetime }) => lifetime === 'scoped');
+      for (const { Class, classes } of services) {
+        classes.forEach((dep, position) => decorate(inject(dep), Class, position));
+        decorate(injectable(), Class);
+      }
+    },
+    create: (services) =>
+      bind(
+        new Container(options),
+        perRequest.length ? services.filter((each) => !perRequest.includes(each)) : services,
+      ),
+    resolve: (from, key) => from.get(key),
+    open: (parent) => bind(new Container({ ...options, parent }), perRequest),
+    close: (scope) => scope.unbindAllAsync(),
+  };
+}
+
+/** A request is a child injector, which provides the request's classes anew. */
+async function typedInject() {
+  const { createInjector, Scope } = await import('typed-inject');
+  let perRequest;
+  const provide = (from, services) =>
+    services.reduce(
+      (injector, { name, Class, lifetime }) =>
+        injector.provideClass(name, Class, lifetime === 'transient' ? Scope.Transient : Scope.Singleton),
+      from,
+    );
+  return {
+    keyOf: byName,
+    describe(services) {
+      const hasScoped = services.some(({ lifetime }) => lifetime === 'scoped');
+      perRequest = hasScoped ? services.filter(({ lifetime }) => lifetime !== 'singleton') : [];
+      for (const { Class, names } of services) Class.inject = names;
+    },
+    create: (services) => ({ last: provide(createInjector(), services.slice(0, services.length - perRequest.length)) }),
+    resolve: (from, key) => from.last.resolve(key),
+    open({ last }) {
+      const first = last.createChildInjector();
+      return { first, last: provide(first, perRequest) };
+    },
+    close: (scope) => scope.first.dispose(),
+  };
+}
+
+/** CLASSIC injection is what its docs advise on Node, for speed of resolving. */
+async function awilix() {
+  const { asClass, createContainer, InjectionMode } = await import('awilix');
+  return {
+    keyOf: byName,
+    create(services) {
+      const container = createContainer({ injectionMode: InjectionMode.CLASSIC });
+      for (const { name, Class, lifetime, disposable } of services) {
+        const dispose = disposable ? (instance) => instance.dispose() : undefined;
+        container.register(name, asClass(Class, { lifetime: lifetime.toUpperCase(), dispose }));
+      }
+      return container;
+    },
+    resolve: (from, key) => from.resolve(key),
+    open: (container) => container.createScope(),
+    close: (scope) => scope.dispose(),
+  };
+}
+
+async function tsyringe() {
+  await import('reflect-metadata');
+  const { container: root, injectable, Lifecycle } = await import('tsyringe');
+  const lifecycles = {
+    singleton: Lifecycle.Singleton,
+    scoped: Lifecycle.ContainerScoped,
+    transient: Lifecycle.Transient,
+  };
+  return {
+    keyOf: byClass,
+    describe(services) {
+      for (const { Class, classes } of services) {
+        Reflect.defineMetadata('design:paramtypes', classes, Class);
+        injectable()(Class);
+      }
+    },
+    create(services) {
+      const container = root.createChildContainer();
+      for (const { Class, lifetime } of services)
+        container.register(Class, { useClass: Class }, { lifecycle: lifecycles[lifetime] });
+      return container;
+    },
+    resolve: (from, key) => from.resolve(key),
+    open: (container) => container.createChildContainer(),
+    close: (scope) => scope.dispose(),
+  };
+}
+
+/** The limit: the `new` expressions that a person would write, in one function for each phase. */
+function byHand() {
+  let classes, makeSingletons, makeRoot, positions;
+  return {
+    describe(services) {
+      const of = (lifetime) => services.filter((service) => service.lifetime === lifetime);
+      const make = (service) => `new ${service.name.toUpperCase()}(${service.deps.map(use).join()})`;
+      const use = (service) => (service.lifetime === 'transient' ? make(service) : service.name);
+      const declare = (list) => list.map((service) => `const ${service.name} = ${make(service)};`).join('\n');
+      const write = (body) =>
+        new Function('classes', `const [${services.map(({ name }) => name.toUpperCase())}] = classes; return ${body}`)(
+          classes,
+        );
+      classes = services.map(byClass);
+      positions = new Map(of('singleton').map((service, position) => [service, position]));
+      makeSingletons = write(`() => { ${declare(of('singleton'))} return [${of('singleton').map(byName)}]; }`);
+      const disposals = of('scoped')
+        .filter(({ disposable }) => disposable)
+        .reverse()
+        .map(({ name }) => `${name}.dispose();`);
+      makeRoot = write(`(from) => {
+        ${of('singleton')
+          .map(({ name }, position) => `const ${name} = from.singletons[${position}];`)
+          .join('\n')}
+        ${declare(of('scoped'))}
+        ${disposals.length ? `from.dispose = () => { ${disposals.join(' ')} };` : ''}
+        return ${use(services.at(-1))};
+      }`);
+    },
+    keyOf: (service) => positions.get(service) ?? -1,
+    create: () => ({ singletons: makeSingletons(), dispose: undefined }),
+    resolve: (from, key) => (key < 0 ? makeRoot(from) : from.singletons[key]),
+    open: ({ singletons }) => ({ singletons, dispose: undefined }),
+    close: (scope) => scope.dispose(),
+  };
+}
+
+export const entrants = {
+  'by hand': { load: byHand },
+  Tenure: { load: () => tenure(undefined) },
+  'Tenure, jit: false': { load: () => tenure({ jit: false }) },
+  inferdi: { peer: '@inferdi/inferdi', load: () => inferdi(undefined) },
+  'inferdi, not strict': { peer: '@inferdi/inferdi', load: () => inferdi({ strict: false }) },
+  'inversify, jitless': { peer: 'inversify', load: () => inversify({ jitless: true }) },
+  'inversify, code generation': { peer: 'inversify', load: () => inversify({ jitless: false }) },
+  'typed-inject': { peer: 'typed-inject', load: typedInject },
+  awilix: { peer: 'awilix', load: awilix },
+  tsyringe: { peer: 'tsyringe', load: tsyringe },
+};

@@ -1,0 +1,76 @@
+// Each service is a class of its own, made from source text, as in a real application. One class reused would keep
+// every call site in a container monomorphic, and flatter them all.
+
+export const counters = { disposals: 0 };
+
+/** Turns rows of [name, lifetime, dependency names, isDisposable] into services. The last is the root. */
+function define(rows) {
+  const byName = new Map();
+  return rows.map(([name, lifetime, names = [], disposable = false]) => {
+    const source = `return class ${name.toUpperCase()} {
+      constructor(${names.join(', ')}) { this.${name}Ready = true; ${names.map((dep) => `this.${dep} = ${dep};`).join(' ')} }
+      ${disposable ? 'dispose() { counters.disposals++; }' : ''}
+    }`;
+    const deps = names.map((dep) => byName.get(dep));
+    const Class = new Function('counters', source)(counters);
+    const service = { name, lifetime, disposable, Class, deps, names, classes: deps.map((dep) => dep.Class) };
+    byName.set(name, service);
+    return service;
+  });
+}
+
+const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+const singletons = (count) => times(count, (i) => [`s${i}`, 'singleton']);
+
+export const flat = () => define(singletons(16));
+
+/** A full binary tree of 15 transients. Each of the 8 leaves takes one of 4 singletons. */
+export const tree = () =>
+  define([
+    ...singletons(4),
+    ...times(15, (i) => 15 - i).map((n) => [
+      `t${n}`,
+      'transient',
+      n > 7 ? [`s${n % 4}`] : [`t${2 * n}`, `t${2 * n + 1}`],
+    ]),
+  ]);
+
+export const chain = () =>
+  define([...singletons(1), ...times(12, (i) => [`t${i}`, 'transient', [i ? `t${i - 1}` : 's0']])]);
+
+export const wide = () =>
+  define([
+    ...singletons(4),
+    ...times(10, (i) => [`t${i}`, 'transient', [`s${i % 4}`, `s${(i + 1) % 4}`]]),
+    ['root', 'transient', times(10, (i) => `t${i}`)],
+  ]);
+
+/** 8 scoped services, 3 of them disposable, and 4 transients, over 2 singletons. */
+export const request = () =>
+  define([
+    ...singletons(2),
+    ['connection', 'scoped', ['s0'], true],
+    ['transaction', 'scoped', ['connection'], true],
+    ['log', 'scoped', ['s1'], true],
+    ['session', 'scoped', ['log']],
+    ['users', 'scoped', ['transaction', 'log']],
+    ['orders', 'scoped', ['transaction', 'log']],
+    ['stock', 'scoped', ['transaction']],
+    ['rights', 'scoped', ['session', 'users']],
+    ['pricing', 'transient', ['stock', 's1']],
+    ['checker', 'transient', ['rights']],
+    ['checkout', 'transient', ['orders', 'pricing']],
+    ['handler', 'transient', ['checker', 'checkout', 'session']],
+  ]);
+
+/** Singletons in a binary tree, all of which the root reaches. */
+export const application = (count) =>
+  define(
+    times(count, (i) => count - i).map((n) => [
+      `s${n}`,
+      'singleton',
+      [2 * n, 2 * n + 1].filter((dep) => dep <= count).map((dep) => `s${dep}`),
+    ]),
+  );
+
+export const unrelated = (count) => define(times(count, (i) => [`u${i}`, 'scoped']));

@@ -1,0 +1,161 @@
+// A scenario gives `loop(count)`, which is timed, and `check(count)`, which asserts what the loop did.
+import assert from 'node:assert/strict';
+import * as graphs from './graphs.mjs';
+
+/** Asserts each instance's class, and that a service has as many instances as its lifetime says. */
+function checkRoots(root, instances) {
+  const seen = new Map();
+  const visit = (service, instance, rootIndex) => {
+    assert.equal(instance.constructor, service.Class);
+    const place = { singleton: service.name, scoped: `${service.name} ${rootIndex}`, transient: {} }[service.lifetime];
+    if (seen.has(place)) assert.equal(seen.get(place), instance);
+    seen.set(place, instance);
+    for (const dep of service.deps) visit(dep, instance[dep.name], rootIndex);
+  };
+  instances.forEach((instance, rootIndex) => visit(root, instance, rootIndex));
+  assert.equal(new Set(seen.values()).size, seen.size);
+}
+
+/** The last two results stay reachable, so that no allocation can be optimised away. */
+const kept = [undefined, undefined];
+
+function prepare(entrant, services) {
+  entrant.describe?.(services);
+  const root = services.at(-1);
+  return { root, key: entrant.keyOf(root), container: entrant.create(services) };
+}
+
+function warmSingleton(entrant) {
+  const services = graphs.flat();
+  const { container } = prepare(entrant, services);
+  const { resolve } = entrant;
+  const keys = services.map(entrant.keyOf);
+  const instances = keys.map((key) => resolve(container, key));
+  services.forEach(({ Class }, i) => assert.equal(instances[i].constructor, Class));
+  let matches;
+  return {
+    loop(count) {
+      let same = 0;
+      for (let i = 0; i < count; i++) if (resolve(container, keys[i & 15]) === instances[i & 15]) same++;
+      matches = same;
+    },
+    check: (count) => assert.equal(matches, count),
+  };
+}
+
+const transients = (graph) => (entrant) => {
+  const { root, key, container } = prepare(entrant, graph());
+  const { resolve } = entrant;
+  return {
+    loop(count) {
+      for (let i = 0; i < count; i++) kept[i & 1] = resolve(container, key);
+    },
+    check: () => checkRoots(root, kept),
+  };
+};
+
+function checkRequests(root, count) {
+  checkRoots(root, kept);
+  assert.equal(graphs.counters.disposals, 3 * count);
+  graphs.counters.disposals = 0;
+}
+
+function request(entrant, others = []) {
+  const { root, key, container } = prepare(entrant, [...others, ...graphs.request()]);
+  const { open, resolve, close } = entrant;
+  // The others are planned and built once, so that nothing can pass by ignoring them.
+  for (const other of others) {
+    const scope = open(container);
+    resolve(scope, entrant.keyOf(other));
+    scope.disposeSync();
+  }
+  return {
+    async loop(count) {
+      for (let i = 0; i < count; i++) {
+        const scope = open(container);
+        kept[i & 1] = resolve(scope, key);
+        await close(scope);
+      }
+    },
+    check: (count) => checkRequests(root, count),
+  };
+}
+
+function asyncRequest(entrant) {
+  const services = graphs.request();
+  services.find(({ name }) => name === 'connection').isAsync = true;
+  const { root, key, container } = prepare(entrant, services);
+  return {
+    async loop(count) {
+      for (let i = 0; i < count; i++) {
+        const scope = container.createScope();
+        kept[i & 1] = await scope.resolveAsync(key);
+        await scope.dispose();
+      }
+    },
+    check: (count) => checkRequests(root, count),
+  };
+}
+
+function coldStart(entrant) {
+  const services = graphs.application(200);
+  const { root, key } = prepare(entrant, services);
+  const { create, resolve } = entrant;
+  return {
+    loop(count) {
+      for (let i = 0; i < count; i++) kept[i & 1] = resolve(create(services), key);
+    },
+    check() {
+      for (const instance of kept) checkRoots(root, [instance]);
+      assert.notEqual(kept[0], kept[1]);
+    },
+  };
+}
+
+const validation = (size) => (entrant) => {
+  const services = graphs.application(size);
+  let containers;
+  return {
+    // Registering is not timed, and a container that has validated once would have nothing left to do.
+    before: (count) => (containers = Array.from({ length: count }, () => entrant.create(services))),
+    loop() {
+      while (containers.length > 0) containers.pop().validate();
+    },
+    check: () => assert.throws(() => entrant.create(services.slice(1)).validate(), { code: 'INVALID_GRAPH' }),
+  };
+};
+
+function scopeSize(entrant) {
+  const { container } = prepare(entrant, graphs.request());
+  return {
+    measure() {
+      const scopes = new Array(200_000).fill(undefined);
+      globalThis.gc();
+      const before = process.memoryUsage().heapUsed;
+      for (let i = 0; i < scopes.length; i++) scopes[i] = entrant.open(container);
+      globalThis.gc();
+      const bytes = (process.memoryUsage().heapUsed - before) / scopes.length;
+      assert.equal(new Set(scopes).size, scopes.length);
+      return bytes;
+    },
+  };
+}
+
+/** `targets` are how many times as fast as the fastest peer Tenure means to be: by default, and with `jit: false`. */
+export const scenarios = {
+  singleton: { title: 'Warm singleton', setUp: warmSingleton, targets: [1.3, 1.3] },
+  tree: { title: 'Tree of 15 transients', setUp: transients(graphs.tree), targets: [6, 0.5] },
+  request: { title: 'Request', setUp: request, targets: [4, 1.5] },
+  cold: { title: 'Cold start', setUp: coldStart, targets: [1, 1] },
+  chain: { title: 'Chain of 12 transients', setUp: transients(graphs.chain) },
+  wide: { title: 'Fan of 11 transients', setUp: transients(graphs.wide) },
+  async: { title: 'Request with one async scoped factory', setUp: asyncRequest, tenureOnly: true },
+  crowded: {
+    title: 'Request among 10,000 other scoped registrations',
+    setUp: (entrant) => request(entrant, graphs.unrelated(10_000)),
+    tenureOnly: true,
+  },
+  validate1k: { title: '`validate()`, 1,000 registrations', setUp: validation(1000), tenureOnly: true },
+  validate10k: { title: '`validate()`, 10,000 registrations', setUp: validation(10_000), tenureOnly: true },
+  bytes: { title: 'An open, empty scope', setUp: scopeSize, tenureOnly: true, unit: 'bytes' },
+};
