@@ -8,7 +8,9 @@ type Read = ReturnType<Reader['read']>;
  * reports nothing once it has the response, so the only sign is the reading of the body.
  */
 export async function watchResponse(visit: Visit, request: Request, response: Response): Promise<Response> {
-  if (response.status >= 500 || request.signal.aborted) visit.fail();
+  // Deno aborts the signal after good replies too, and prints a warning if it is read.
+  const hangUp = 'Deno' in globalThis ? undefined : request.signal;
+  if (response.status >= 500 || hangUp?.aborted) visit.fail();
   if (response.body === null) {
     closeSoon(visit);
     return response;
@@ -25,7 +27,7 @@ export async function watchResponse(visit: Visit, request: Request, response: Re
     return new Response((await first).value ?? new Uint8Array(), response);
   }
 
-  if (request.method !== 'HEAD') return new Response(relay(visit, request.signal, reader, [first, second]), response);
+  if (request.method !== 'HEAD') return new Response(relay(visit, hangUp, reader, [first, second]), response);
   // Hono would drop this body without telling its source.
   reader.cancel().catch(() => {});
   closeSoon(visit);
@@ -52,7 +54,12 @@ function endsAtOnce(read: Read): Promise<boolean> {
   });
 }
 
-function relay(visit: Visit, hangUp: AbortSignal, reader: Reader, begun: Read[]): ReadableStream<Uint8Array> {
+function relay(
+  visit: Visit,
+  hangUp: AbortSignal | undefined,
+  reader: Reader,
+  begun: Read[],
+): ReadableStream<Uint8Array> {
   let abandoned = false;
   const abandon = (): void => {
     abandoned = true;
@@ -60,13 +67,13 @@ function relay(visit: Visit, hangUp: AbortSignal, reader: Reader, begun: Read[])
     visit.setReply('stalled');
   };
   const finish = (): void => {
-    hangUp.removeEventListener('abort', abandon);
+    hangUp?.removeEventListener('abort', abandon);
     visit.setReply('sent');
   };
   // Until the first read, nothing shows that anyone will ever ask for this body.
   visit.setReply('stalled');
-  if (hangUp.aborted) abandon();
-  else hangUp.addEventListener('abort', abandon);
+  if (hangUp?.aborted) abandon();
+  else hangUp?.addEventListener('abort', abandon);
 
   let cancelled = false;
   return new ReadableStream<Uint8Array>(
