@@ -1,0 +1,257 @@
+import { factory, owned, shared } from 'tenure-di';
+import {
+  A,
+  after,
+  B,
+  boom,
+  Broken,
+  C,
+  container,
+  declared,
+  disposed,
+  elapse,
+  errorsOf,
+  expectRejection,
+  fakeTimers,
+  gate,
+  Id,
+  isPending,
+  LIFETIMES,
+  never,
+  rejectionOf,
+  throwing,
+  thrownBy,
+  turn,
+  warnings,
+} from './parts';
+
+beforeEach(fakeTimers);
+
+/** How `promise` fails once exactly `ms` have passed on the fake clock. */
+async function failureAfter(ms: number, promise: Promise<unknown>) {
+  const failure = expectRejection(promise, 'DISPOSAL_FAILED');
+  await elapse(ms - 1);
+  expect(await isPending(failure)).toBe(true);
+  await elapse(1);
+  expect([await isPending(failure), jest.getTimerCount()]).toEqual([false, 0]);
+  return failure;
+}
+
+test('each disposer that overruns is reported by name, and the rest go on', async () => {
+  const app = container().singleton(A).singleton(B, { dispose: never }).singleton(C, { dispose: never });
+  [A, B, C].forEach((key) => app.resolve(key));
+  const error = await failureAfter(200, app.dispose({ timeout: 100 }));
+  expect(error.errors).toMatchObject([
+    { code: 'TIMEOUT', path: ['C'] },
+    { code: 'TIMEOUT', path: ['B'] },
+  ]);
+  expect(disposed).toEqual(['A']);
+});
+
+test('the timeout is for each disposer, not for their sum, and leaves no timer', async () => {
+  const app = container();
+  for (let i = 0; i < 3; i++) app.defer(() => new Promise((resolve) => setTimeout(resolve, 90)));
+  const done = app.dispose({ timeout: 100 });
+  await elapse(270);
+  await done;
+  expect(jest.getTimerCount()).toBe(0);
+});
+
+test('it is handed down to children and handles', async () => {
+  const app = container()
+    .singleton(A)
+    .scoped(B, { deps: [A], dispose: never });
+  app.createScope().createScope().resolve(B);
+  app.resolve(owned(B));
+  expect(errorsOf(await failureAfter(200, app.dispose({ timeout: 100 })))).toEqual(['TIMEOUT', 'TIMEOUT']);
+  expect(disposed).toEqual(['A']);
+});
+
+test('a disposer that fails after its time tells onWarning', async () => {
+  const slow = gate();
+  const app = container();
+  app.defer(() => slow.promise);
+  await failureAfter(100, app.dispose({ timeout: 100 }));
+  slow.fail(boom);
+  await turn();
+  expect(warnings).toMatchObject([{ code: 'DISPOSAL_FAILED', errors: [boom] }]);
+});
+
+test('a lease that is never released is named', async () => {
+  const app = container().scoped(A);
+  const scope = app.createScope();
+  scope.resolve(A);
+  const lease = scope.retain('nightly export');
+  const error = await failureAfter(100, app.dispose({ timeout: 100 }));
+  expect([errorsOf(error), disposed]).toEqual([['TIMEOUT'], ['A']]);
+  expect(error.errors[0].message).toContain('nightly export');
+  lease.release();
+});
+
+test.each(LIFETIMES)(
+  'a %s that is built too late is disposed at once, its errors going to onWarning',
+  async (lifetime) => {
+    const slow = gate();
+    const app = container()
+      .singleton(A)
+      .use(
+        declared(lifetime, 'slow', {
+          deps: [A],
+          useAsyncFactory: after(slow.promise, B),
+          dispose: (b) => throwing()(b.dispose()),
+        }),
+      );
+    const caller = expectRejection(
+      (lifetime === 'singleton' ? app : app.createScope()).resolveAsync('slow'),
+      'SCOPE_DISPOSED',
+    );
+    const error = await failureAfter(100, app.dispose({ timeout: 100 }));
+    expect([errorsOf(error), disposed]).toEqual([['TIMEOUT'], ['A']]);
+    expect(error.errors[0].message).toContain('slow');
+    slow.open();
+    await caller;
+    await turn();
+    expect(disposed).toEqual(['A', 'B']);
+    expect(warnings).toMatchObject([{ code: 'DISPOSAL_FAILED', errors: [boom] }]);
+  },
+);
+
+test('a second call can bound a close that began without a timeout', async () => {
+  const app = container()
+    .singleton(A)
+    .singleton(B, { deps: [A], dispose: never });
+  app.resolve(B);
+  const first = rejectionOf(app.dispose());
+  await turn();
+  const error = await failureAfter(100, app.dispose({ timeout: 100 }));
+  expect(await first).toBe(error);
+  expect(disposed).toEqual(['A']);
+});
+
+test("a parent's timeout bounds a child that was stuck already", async () => {
+  const app = container();
+  const scope = app.createScope();
+  scope.defer(never);
+  const first = rejectionOf(scope.dispose());
+  expect(errorsOf(await failureAfter(100, app.dispose({ timeout: 100 })))).toEqual(['TIMEOUT']);
+  expect(errorsOf(await first)).toEqual(['TIMEOUT']);
+});
+
+test.each([Infinity, 2 ** 31])('a timeout of %p does not fire at once', async (timeout) => {
+  const slow = gate();
+  const app = container();
+  app.defer(() => slow.promise);
+  const done = app.dispose({ timeout });
+  await elapse(1e6);
+  slow.open();
+  await expect(done).resolves.toBeUndefined();
+});
+
+describe('while the disposer of a late build is stuck', () => {
+  async function setUp() {
+    const slow = gate();
+    const app = container().scoped(A, { useAsyncFactory: after(slow.promise, A), dispose: never });
+    const scope = app.createScope();
+    scope.resolveAsync(A).catch(() => {});
+    await failureAfter(100, scope.dispose({ timeout: 100 }));
+    slow.open();
+    await turn();
+    return app;
+  }
+
+  test('the container still closes in time', async () => {
+    const app = await setUp();
+    const done = app.dispose({ timeout: 100 }).catch(errorsOf);
+    await elapse(100);
+    expect(await isPending(done)).toBe(false);
+  });
+
+  test('disposeSync throws nothing but ASYNC_REQUIRED', async () => {
+    const app = await setUp();
+    try {
+      app.disposeSync();
+      expect(app.disposed).toBe(true);
+    } catch (error) {
+      expect(error.code).toBe('ASYNC_REQUIRED');
+    }
+  });
+});
+
+test.each([{ timeout: 60_000 }, { grace: 60_000 }])(
+  "a parent's timeout bounds a child that is closing with %p",
+  async (options) => {
+    const app = container();
+    const scope = app.createScope();
+    scope.createScope().defer(never);
+    scope.dispose(options).catch(() => {});
+    const done = app.dispose({ timeout: 100 }).catch(errorsOf);
+    await elapse(1000);
+    expect(await isPending(done)).toBe(false);
+  },
+);
+
+test('work whose lease is cut short does not commit, and its withScope rejects', async () => {
+  const app = container();
+  const deferred = jest.fn();
+  const work = expectRejection(
+    app.withScope((scope) => [scope.defer(deferred), scope.retain()]),
+    'SCOPE_DISPOSED',
+  );
+  await turn();
+  await failureAfter(100, app.dispose({ timeout: 100 }));
+  await work;
+  expect(deferred.mock.calls).toMatchObject([[{ status: 'failed', error: { code: 'TIMEOUT' } }]]);
+});
+
+test('a lease and a build that end in time leave no timer', async () => {
+  const slow = gate();
+  const app = container().singleton(A, { init: () => slow.promise });
+  const lease = app.retain();
+  const caller = expectRejection(app.resolveAsync(A), 'SCOPE_DISPOSED');
+  const done = app.dispose({ timeout: 100 });
+  await elapse(99);
+  lease.release();
+  await elapse(99);
+  slow.open();
+  await Promise.all([done, caller]);
+  expect([disposed, jest.getTimerCount()]).toEqual([['A'], 0]);
+});
+
+test('a late build is not initialised, and a late init is still disposed', async () => {
+  const slow = gate();
+  const init = jest.fn();
+  const app = container()
+    .transient(A, { useAsyncFactory: after(slow.promise, A), init })
+    .transient(B, { init: () => slow.promise });
+  const callers = [A, B].map((key) => expectRejection(app.resolveAsync(key), 'SCOPE_DISPOSED'));
+  await failureAfter(100, app.dispose({ timeout: 100 }));
+  slow.open();
+  await Promise.all(callers);
+  expect([disposed.sort(), init.mock.calls]).toEqual([['A', 'B'], []]);
+});
+
+test.each([factory(owned(A), [Id]), shared(A, Id)])(
+  'a handle that is built too late is disposed at once',
+  async (dep) => {
+    const slow = gate();
+    const app = container()
+      .supplied(Id)
+      .scoped(A, { useAsyncFactory: after(slow.promise, A) });
+    const scope = app.createScope();
+    const caller = expectRejection(scope.resolve(dep).async(1), 'SCOPE_DISPOSED');
+    await failureAfter(100, scope.dispose({ timeout: 100 }));
+    slow.open();
+    await caller;
+    expect(disposed).toEqual(['A']);
+  },
+);
+
+test('a rollback that is stuck is given up on', async () => {
+  const app = container()
+    .transient(A, { dispose: never })
+    .transient(Broken, { deps: [A] });
+  thrownBy(() => app.resolve(Broken));
+  expect((await failureAfter(100, app.dispose({ timeout: 100 }))).errors).toMatchObject([
+    { code: 'TIMEOUT', path: ['A'] },
+  ]);
+});
