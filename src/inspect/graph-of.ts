@@ -1,0 +1,59 @@
+import type { Runtime } from '../build/runtime';
+import type { Container } from '../container';
+import { nameOf } from '../errors/names';
+import type { TenureError } from '../errors/tenure-error';
+import { builtInOf } from '../registration/keys';
+import { isAsync } from '../registration/registration';
+import { blame } from './blame';
+import type { Graph, GraphNode } from './graph';
+import { runtimeBehind } from './inside';
+import { Survey, type Vertex } from './survey';
+
+/** The container's registrations, dependencies and problems, as JSON. It builds nothing, and does not seal. */
+export function graphOf(container: Container): Graph {
+  const runtime = runtimeBehind(container, 'graphOf');
+  const { level, scopes } = runtime.registry;
+  const survey = new Survey(runtime.planner);
+  return {
+    version: 1,
+    nodes: survey.vertices.map((vertex) => nodeOf(vertex, level)),
+    edges: survey.arcs.map(({ id, from, to, via }) => ({ id, from: from.id, to: to.id, via })),
+    problems: problemsOf(runtime).map((problem) => {
+      const { code, message, path } = problem;
+      const { vertices, arcs } = blame(problem, survey, scopes);
+      return { code, message, path, nodes: idsOf(vertices), edges: idsOf(arcs) };
+    }),
+  };
+}
+
+function problemsOf(runtime: Runtime): readonly TenureError[] {
+  try {
+    runtime.validate();
+    return [];
+  } catch (error) {
+    if ((error as TenureError).code !== 'INVALID_GRAPH') throw error;
+    return (error as TenureError).errors as TenureError[];
+  }
+}
+
+function nodeOf({ id, key, registration }: Vertex, level: number): GraphNode {
+  const name = nameOf(key);
+  if (!registration) return { id, name, lifetime: builtInOf(key) ? 'built-in' : 'missing' };
+  const { lifetime, recipe, use, eager, multi, fallback, inner, replaces } = registration;
+  const facts = Object.entries({
+    useClass: recipe === 'class' && use !== key && nameOf(use),
+    in: registration.in,
+    async: isAsync(registration),
+    eager,
+    multi,
+    fallback,
+    wrapper: inner !== undefined,
+    override: replaces !== undefined,
+    inherited: registration.level < level,
+  });
+  return { id, name, lifetime, ...Object.fromEntries(facts.filter(([, fact]) => fact)) };
+}
+
+function idsOf(things: Iterable<{ readonly id: string }>): string[] {
+  return Array.from(things, ({ id }) => id);
+}
