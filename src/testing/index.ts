@@ -1,0 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { autoMock, type Mocked, type MockMaker } from './auto-mock';
+export { isolate, type Isolated, type IsolateOptions } from './isolate';
+export { assertNoLeaks } from './leaks';
