@@ -3,13 +3,15 @@
 //   node/  ES modules that re-export cjs/, so that `import` and `require` reach one copy
 //   esm/   real ES modules, for bundlers and browsers
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+// esbuild does not follow chdir, so it is told the folder as well.
+const root = fileURLToPath(new URL('..', import.meta.url));
+process.chdir(root);
 const require = createRequire(import.meta.url);
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = Object.values(manifest.exports)
@@ -22,7 +24,14 @@ const entries = Object.values(manifest.exports)
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-if (existsSync(manifest.bin.tenure)) chmodSync(manifest.bin.tenure, 0o755);
+
+chmodSync(manifest.bin.tenure, 0o755);
+// tsc turns `import()` into `require`, which cannot load a user's ES module.
+await build({ absWorkingDir: root, entryPoints: ['src/cli/load.ts'], outdir: 'dist/cjs/cli', format: 'cjs' });
+// The graph page carries its layout library, so that the package needs no dependency.
+cpSync('src/cli/page', 'dist/cjs/cli/page', { recursive: true });
+const dagre = join(dirname(require.resolve('@dagrejs/dagre/package.json')), 'dist');
+for (const name of ['dagre.min.js', 'dagre.min.js.LEGAL.txt']) cpSync(join(dagre, name), `dist/cjs/cli/page/${name}`);
 
 mkdirSync('dist/node');
 for (const { name, file } of entries) {
@@ -35,6 +44,7 @@ for (const { name, file } of entries) {
 }
 
 await build({
+  absWorkingDir: root,
   entryPoints: entries.map(({ name, file }) => ({ in: `src/${file}.ts`, out: name })),
   outdir: 'dist/esm',
   outExtension: { '.js': '.mjs' },

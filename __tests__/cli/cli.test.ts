@@ -1,0 +1,157 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../support/typescript';
+import { Project } from './project';
+
+const ESM = "import { Container } from 'tenure-di';";
+const CJS = "const { Container } = require('tenure-di');";
+const SOUND = "new Container().singleton('A', { useFactory: () => process.exit(9), eager: true })";
+
+const project = new Project();
+let files = 0;
+const esm = (code: string) => project.write(`module-${++files}.mjs`, `${ESM}\n${code}`);
+const read = (name: string) => readFileSync(join(project.folder, name), 'utf8');
+const passed = (path: string) => ({ status: 0, stdout: `${path}: no problems in 1 registration.\n`, stderr: '' });
+
+beforeAll(() => {
+  project.build();
+  project.installTsx('ts');
+  project.write('ts/esm/package.json', '{ "type": "module" }');
+  for (const folder of ['ts', 'ts/esm']) project.write(`${folder}/part.ts`, 'export enum Size { Small }');
+  project.write('sound.mjs', `${ESM} export default ${SOUND};`);
+  project.write('ts/shop.ts', readFileSync(join(__dirname, 'fixtures/shop.ts'), 'utf8'));
+}, 180_000);
+
+afterAll(() => project.remove());
+
+describe('check', () => {
+  const TYPED = `${ESM} import { Size } from './part.js'; const size: Size = Size.Small;`;
+
+  test.each([
+    ['default.mjs', `${ESM} await null; export default ${SOUND};`],
+    ['named.mjs', `${ESM} export const app = ${SOUND}, port = 1; export default () => process.exit(9);`],
+    ['function.mjs', `${ESM} export default () => ${SOUND};`],
+    ['async.mjs', `${ESM} export const port = 1, createContainer = async () => ${SOUND};`],
+    ['only.mjs', `${ESM} export const wire = () => ${SOUND};`],
+    ['promise.mjs', `${ESM} export default Promise.resolve(${SOUND});`],
+    ['odd #name%20.mjs', `${ESM} setInterval(() => {}, 1000); export default ${SOUND};`],
+    ['whole.cjs', `${CJS} module.exports = ${SOUND};`],
+    ['function.js', `${CJS} module.exports = () => ${SOUND};`],
+    ['named.cjs', `${CJS} module.exports = { port: 1, ['a' + 'pp']: ${SOUND} };`],
+    [
+      'compiled.cjs',
+      `${CJS} Object.defineProperty(exports, '__esModule', { value: true }); exports.default = () => ${SOUND};`,
+    ],
+    ['ts/default.ts', `${TYPED} export default ${SOUND};`],
+    ['ts/named.cts', `${TYPED} export const app: Container = ${SOUND};`],
+    ['ts/esm/default.ts', `${TYPED} await null; export default (): Container => ${SOUND};`],
+    ['ts/esm/named.mts', `${TYPED} export const app = ${SOUND};`],
+  ])('loads %s, and builds nothing', (name, source) => {
+    expect(project.tenure('check', project.write(name, source))).toEqual(passed(name));
+  });
+
+  test('prints every problem with its path, and exits with 1', () => {
+    const path = esm(`const app = new Container().scoped('Session', { useFactory: () => 1 });
+      app.singleton('Cache', { deps: ['Session'], useFactory: () => 1 });
+      for (let i = 0; i < 15; i++) app.transient('User' + i, { deps: ['Gone' + i], useFactory: () => 1 });
+      export default app;`);
+    const { status, stdout } = project.tenure('check', path);
+    expect(stdout.match(/^\[NOT_REGISTERED\]/gm)).toHaveLength(15);
+    expect(stdout).toMatch(/\[CAPTIVE_DEPENDENCY\][^]*└─ Session +scoped[^]*: 16 problems in 17 registrations\.\n$/);
+    expect(status).toBe(1);
+  });
+
+  test('a registration that is refused is a problem too, shown with its line', () => {
+    const path = esm("export default new Container().value('A', 1).value('A', 2);");
+    const { status, stderr } = project.tenure('check', path);
+    expect(stderr).toContain('[DUPLICATE_REGISTRATION]: A is already registered');
+    expect(stderr).toContain(`${path}:2:`);
+    expect(status).toBe(1);
+  });
+
+  test('--export chooses among several', () => {
+    const path = esm(`export const a = ${SOUND}, b = new Container().alias('A', 'Gone');`);
+    expect(project.tenure('check', path, '--export', 'a')).toEqual(passed(path));
+    expect(project.tenure('check', '-e', 'b', path).status).toBe(1);
+  });
+});
+
+describe('graph', () => {
+  test.each([
+    [[], /^flowchart LR\n {2}n0\["A/],
+    [['--format', 'mermaid'], /^flowchart LR/],
+    [['--format', 'dot'], /^digraph \{/],
+    [['--format=json'], /^\{\n {2}"version": 1/],
+    [['-f', 'html'], /^<!doctype html>[^]*Copyright \(c\) .* Chris Pettitt/],
+  ])('%j', (args, stdout) => {
+    expect(project.tenure('graph', 'sound.mjs', ...args)).toEqual({
+      status: 0,
+      stdout: expect.stringMatching(stdout),
+      stderr: '',
+    });
+  });
+
+  test('draws a broken container, and says that it is', () => {
+    const { status, stdout, stderr } = project.tenure('graph', 'ts/shop.ts', '-o', 'shop.html');
+    expect([status, stdout]).toEqual([0, '']);
+    expect(stderr).toContain('2 problems');
+    expect(read('shop.html')).toContain('CAPTIVE_DEPENDENCY');
+    expect(read('shop.html')).not.toContain('hunter2');
+  });
+
+  test('a large graph arrives whole, apart from what the module logs', () => {
+    const path = esm(`console.log('starting');
+      export const app = new Container();
+      for (let i = 0; i < 5000; i++) app.value('Key ' + i, i);`);
+    const { stdout, stderr } = project.tenure('graph', path, '--format', 'json');
+    expect([JSON.parse(stdout).nodes.length, stderr]).toEqual([5000, 'starting\n']);
+  });
+
+  test('runs from source, on a container from another copy of the package, with the same result', () => {
+    const args = ['graph', 'ts/shop.ts', '--format', 'html'];
+    const fromSource = project.node(require.resolve('tsx/cli'), join(ROOT, 'src/cli/main.ts'), ...args);
+    expect(fromSource.stderr).toContain('2 problems');
+    expect(fromSource).toEqual(project.tenure(...args));
+  });
+});
+
+test.each([
+  [['--help'], /^Usage: tenure <command>[^]*check[^]*graph/],
+  [['check', '--help'], /^Usage: tenure check[^]*--export/],
+  [['graph', '-h'], /^Usage: tenure graph[^]*--format[^]*--export/],
+])('%j prints help', (args, stdout) => {
+  expect(project.tenure(...args)).toEqual({ status: 0, stdout: expect.stringMatching(stdout), stderr: '' });
+});
+
+test('the bin starts with a shebang', () => {
+  expect(read('node_modules/tenure-di/dist/cjs/cli/main.js')).toMatch(/^#!\/usr\/bin\/env node\n/);
+});
+
+test.each<[string, () => string[]]>([
+  ['Usage: tenure', () => []],
+  ['Did you mean check?', () => ['chekc']],
+  ['was given none', () => ['check']],
+  ['was given 2', () => ['check', 'a.js', 'b.js']],
+  ["Unknown option '--format'", () => ['check', 'sound.mjs', '--format', 'dot']],
+  ['argument missing', () => ['check', 'sound.mjs', '--export']],
+  ['Did you mean mermaid?', () => ['graph', 'sound.mjs', '--format', 'mermaids']],
+  ['Cannot write the graph', () => ['graph', 'sound.mjs', '--output', 'nowhere/graph.html']],
+  ['There is no file', () => ['check', 'nowhere/app.js']],
+  ['Did you mean sound.mjs?', () => ['check', 'sound']],
+  ['ts is a folder', () => ['graph', 'ts']],
+  ['npm install --save-dev tsx', () => ['check', project.write('no-tsx.ts', '')]],
+  ['no export "apps".\nDid you mean app?', () => ['check', esm(`export const app = ${SOUND};`), '--export', 'apps']],
+  ['several containers: a, b', () => ['check', esm(`export const a = ${SOUND}, b = ${SOUND};`)]],
+  ['choose from: main, port', () => ['check', esm('export const main = () => process.exit(9), port = 1;')]],
+  ['It exports nothing', () => ['check', project.write('empty.cjs', '')]],
+  ['is a number, not a container', () => ['check', esm('export default 1;')]],
+  ['returned a scope, not a container', () => ['check', esm('export default () => new Container().createScope();')]],
+  ['with no arguments failed:\nTypeError', () => ['check', esm('export default (config) => config.url;')]],
+  ['failed:\nError: no database', () => ['check', esm("throw new Error('no database');")]],
+  ['failed:\nSyntaxError', () => ['check', esm('export default {{')]],
+  ['is disposed', () => ['check', esm('export const app = new Container(); await app.dispose();')]],
+  ['ended the process', () => ['check', esm('process.exit(0);')]],
+  ['never finished', () => ['check', esm('export default () => new Promise(() => {});')]],
+])('exits with 2, and says %j', (message, args) => {
+  expect(project.tenure(...args())).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+});

@@ -1,0 +1,18 @@
+export enum Exit {
+  Done,
+  /** The container has problems. */
+  Problems,
+  /** The command could not get as far as a container. */
+  Unusable,
+}
+
+/** Ends the command with a message and no stack. */
+export class Failure extends Error {
+  constructor(
+    problem: string,
+    fix: string,
+    readonly status = Exit.Unusable,
+  ) {
+    super(`${problem}\n${fix}`);
+  }
+}
