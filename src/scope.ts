@@ -8,10 +8,10 @@ import { checkArgument, FUNCTION, NAME } from './errors/arguments';
 import { kindOf } from './errors/names';
 import { invalidArgument } from './errors/tenure-error';
 import { closeAfter, dispose, disposeSync, withOptions } from './ownership/dispose';
-import { Phase } from './ownership/entry';
+
 import { adopt, defer, release } from './ownership/foreign';
 import { retain, type Lease } from './ownership/lease';
-import { entryNear } from './ownership/lookup';
+import { ownerOf } from './ownership/lookup';
 import { observe, type Observer } from './ownership/observer';
 import { disposedError, Owner, State } from './ownership/owner';
 import { transfer } from './ownership/transfer';
@@ -118,7 +118,7 @@ export class Scope implements AsyncDisposable, Disposable {
   withScope(first: unknown, second?: unknown): Promise<unknown> {
     try {
       const [name, work] = typeof first === 'function' ? [undefined, first] : [first, second];
-      checkArgument('What withScope() was given to run', work, FUNCTION);
+      checkArgument('The work for withScope()', work, FUNCTION);
       const scope = this.createScope(name as string | undefined);
       return closeAfter(scope.#owner, () => (work as (scope: Scope) => unknown)(scope));
     } catch (error) {
@@ -146,8 +146,8 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** The owner of an instance, among this scope, its ancestors and its open descendants. */
   ownerOf(instance: unknown): Scope | undefined {
-    const entry = entryNear(this.#owner, instance);
-    return entry?.phase === Phase.Live ? (runtimeOf(entry.owner).faceOf(entry.owner) as Scope) : undefined;
+    const owner = ownerOf(this.#owner, instance);
+    return owner && (runtimeOf(owner).faceOf(owner) as Scope);
   }
 
   /** Watches an owned instance without keeping it. */

@@ -50,7 +50,7 @@ describe('registering', () => {
   test('a token with no name', async () => {
     const action = () => token('');
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_ARGUMENT]: A token's name is a string.
+     "TenureError [INVALID_ARGUMENT]: A token's name is empty.
 
      Pass a non-empty string.
      path: []"
@@ -72,7 +72,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. "eager" is not a field here.
 
-     Use any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, in.
+     Only a singleton can be eager. Use any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, in.
      path: [A]"
     `);
   });
@@ -92,7 +92,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. The options are a function.
 
-     Pass an object with any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, eager.
+     To give a class, write { useClass: ... }. Pass an object with any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, eager.
      path: [A]"
     `);
   });
@@ -100,7 +100,7 @@ describe('registering', () => {
   test('a token with no provider', async () => {
     const action = () => container().singleton(Id);
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_REGISTRATION]: Id cannot be registered. It needs one way to be made.
+     "TenureError [INVALID_REGISTRATION]: Id cannot be registered. It is not a class, so it needs a class or factory.
 
      Give exactly one of useClass, useFactory and useAsyncFactory.
      path: [Id]"
@@ -298,7 +298,7 @@ describe('planning', () => {
        └─ B         transient
           └─ confg  not registered
 
-     Did you mean config? Register it, or depend on optional(Key) if it may be absent.
+     Did you mean config? Register it, or depend on optional(confg) if it may be absent.
      path: [A, B, confg]"
     `);
   });
@@ -308,7 +308,7 @@ describe('planning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [NOT_REGISTERED]: Id is not registered.
 
-     A different key is also named Id: keys compare by identity, so import the one that was registered. Register it, or depend on optional(Key) if it may be absent.
+     A different key is also named Id: keys compare by identity, so import the one that was registered. Register it, or depend on optional(Id) if it may be absent.
      path: [Id]"
     `);
   });
@@ -449,8 +449,8 @@ describe('planning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [CAPTIVE_DEPENDENCY]: "session"-scoped A would keep "request"-scoped B after its scope closes.
 
-       A     scoped
-       └─ B  scoped
+       A     scoped in "session"
+       └─ B  scoped in "request"
 
      Make A scoped in "request", or pass B to the methods that need it.
      path: [A, B]"
@@ -482,7 +482,7 @@ describe('planning', () => {
         .transient(B, { deps: [owned(A)] })
         .resolve(B);
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_REGISTRATION]: owned(A) cannot work: it is singleton.
+     "TenureError [INVALID_REGISTRATION]: owned(A) cannot work: it is registered with singleton().
 
        B     transient
        └─ A  singleton
@@ -495,7 +495,7 @@ describe('planning', () => {
   test('owned of a built-in key', async () => {
     const action = () => container().resolve(owned(Scope));
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_REGISTRATION]: owned(Scope) cannot work: it is no registered service.
+     "TenureError [INVALID_REGISTRATION]: owned(Scope) cannot work: it leads to no registration.
 
      Make it scoped or transient.
      path: [Scope]"
@@ -515,9 +515,9 @@ describe('planning', () => {
   test('a factory of a scoped key', async () => {
     const action = () => container().scoped(A).resolve(factory(A));
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_REGISTRATION]: factory(A) cannot work: it is scoped.
+     "TenureError [INVALID_REGISTRATION]: factory(A) cannot work: it is registered with scoped().
 
-     Make it transient, or use factory(owned(Key)).
+     Make it transient, or use factory(owned(A)).
      path: [A]"
     `);
   });
@@ -572,7 +572,7 @@ describe('planning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: factory(A) cannot work: Id is not among its direct dependencies.
 
-     Use factory(owned(Key), [...]), which supplies all that it builds.
+     Use factory(owned(A), [...]), which supplies all that it builds.
      path: [A]"
     `);
   });
@@ -590,7 +590,7 @@ describe('planning', () => {
          A     singleton
          └─ B  not registered
 
-       Register it, or depend on optional(Key) if it may be absent.
+       Register it, or depend on optional(B) if it may be absent.
 
      Mend each one; "errors" holds them all.
      path: []"
@@ -611,7 +611,7 @@ describe('planning', () => {
          A     singleton
          └─ B  not registered
 
-       Register it, or depend on optional(Key) if it may be absent.
+       Register it, or depend on optional(B) if it may be absent.
 
        TenureError [CAPTIVE_DEPENDENCY]: singleton A would keep scoped C after its scope closes.
 
@@ -729,7 +729,7 @@ describe('resolving', () => {
   test('an unbuilt async transient', async () => {
     const action = () => container().transient(A, { init: turn }).resolve(A);
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [ASYNC_REQUIRED]: A is async, and is not built yet.
+     "TenureError [ASYNC_REQUIRED]: A is async.
 
      Use resolveAsync(), or .async() on a lazy, factory or shared function.
      path: [A]"
@@ -762,7 +762,7 @@ describe('resolving', () => {
        A          singleton
        └─ Broken  transient
 
-     See "cause" for what its constructor, factory or init threw. The next resolve tries again.
+     See "cause" for what its constructor, factory or init threw.
      path: [A, Broken]"
     `);
   });
@@ -775,7 +775,7 @@ describe('resolving', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [CONSTRUCTION_FAILED]: Building A failed: an object was thrown
 
-     See "cause" for what its constructor, factory or init threw. The next resolve tries again.
+     See "cause" for what its constructor, factory or init threw.
      path: [A]"
     `);
   });
@@ -882,7 +882,7 @@ describe('resolving', () => {
   test('withScope with nothing to run', async () => {
     const action = () => container().withScope('request');
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_ARGUMENT]: What withScope() was given to run is undefined.
+     "TenureError [INVALID_ARGUMENT]: The work for withScope() is undefined.
 
      Pass a function.
      path: []"
@@ -934,7 +934,7 @@ describe('closing', () => {
       app.createScope();
     };
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [SCOPE_DISPOSED]: This is out of reach: the container is disposed.
+     "TenureError [SCOPE_DISPOSED]: The container is disposed.
 
      Finish the work before it closes, hold it open with retain(), or use a new scope.
      path: []"
@@ -948,7 +948,7 @@ describe('closing', () => {
       return firstOf(child.dispose());
     };
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [SCOPE_DISPOSED]: A is out of reach: a child container is closing.
+     "TenureError [SCOPE_DISPOSED]: Cannot resolve A: a child container is closing.
 
      Finish the work before it closes, hold it open with retain(), or use a new scope.
      path: [A]"
@@ -1223,7 +1223,7 @@ describe('owning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [OWNERSHIP_CONFLICT]: A (scoped) belongs to scope "request", and cannot be adopted.
 
-     An object has one owner. To move it, use transfer().
+     An object has one owner. Leave it to that one.
      path: [A]"
     `);
   });
@@ -1274,7 +1274,7 @@ describe('owning', () => {
   test('deferring what is no function', async () => {
     const action = () => container().defer(Promise.resolve());
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_ARGUMENT]: What defer() was given is an object.
+     "TenureError [INVALID_ARGUMENT]: The argument of defer() is an object.
 
      Pass a function.
      path: []"
@@ -1317,7 +1317,7 @@ describe('owning', () => {
   test('releasing what has no owner', async () => {
     const action = () => container().release({});
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_ARGUMENT]: What has no owner cannot be released.
+     "TenureError [INVALID_ARGUMENT]: This object has no owner, so it cannot be released.
 
      Pass an adopted object or a handle that has not ended.
      path: []"

@@ -1,189 +1,200 @@
 import { cached } from '../ownership/cache';
 import { Phase, type Entry } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
-import { disposedError, State, type Owner } from '../ownership/owner';
+import { captureOrigin, disposedError, State, type Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
 import { isCached, subjectOf, type Step } from '../plan/step';
 import { isAsync, NONE } from '../registration/registration';
 import { Unwinding } from './failures';
-import { abandon, complete, findShare, handOut, openOwned, openShare } from './handles';
-import { assertOpen, homeOf, instantiate, keep, loose, entryFor, runtimeOf, unreserve, type Args } from './instances';
+import { abandon, complete, findShare, handOut, openOwned, openShare, targetOf } from './handles';
+import { entryFor, homeOf, instantiate, keep, loose, runtimeOf, unreserve, type Args } from './instances';
 import { findUnbuilt } from './preflight';
-import { Task, type Box } from './task';
+import { Task, type Done } from './task';
 
 /** Gets a step's value for `consumer`. Only the way to what is async and unbuilt runs here; the rest is synchronous. */
-export function obtain(step: Step, owner: Owner, args: Args, consumer: Task): Box | Promise<Box> {
-  if (!findUnbuilt(step, owner, args, true)) return buildNow(step, owner, args, consumer);
-  if (isCached(step)) return obtainCached(step, homeOf(step, owner), consumer);
-  if (step.op === 'share') return obtainShared(step, owner, args, consumer);
-  if (step.op === 'optional' && !owner.supplierOf(step.args[0])) return { value: undefined };
+export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, done: Done): void {
+  try {
+    if (!findUnbuilt(step, owner, args, true)) done(false, buildNow(step, owner, args, consumer));
+    else if (isCached(step)) obtainCached(step, homeOf(step, owner), consumer, done);
+    else if (step.op === 'share') obtainShared(step, owner, args, consumer, done);
+    else if (step.op === 'optional' && !owner.supplierOf(step.args[0])) done(false, undefined);
+    else obtainPart(step, owner, args, consumer, done);
+  } catch (error) {
+    done(true, error);
+  }
+}
+
+function buildNow(step: Step, owner: Owner, args: Args, consumer: Task): unknown {
+  const mark = loose.length;
+  try {
+    return runtimeOf(owner).routeOf(step).engine()(owner, args);
+  } finally {
+    if (loose.length > mark) for (const part of loose.splice(mark)) consumer.parts.push(part);
+  }
+}
+
+/** For what is made for one consumer, and so is that consumer's to hold or to roll back. */
+function obtainPart(step: Step, owner: Owner, args: Args, consumer: Task, done: Done): void {
   const task = new Task(step, owner, consumer);
-  return task.start(async () => {
-    try {
-      if (step.op === 'transient') return await construct(task, args, undefined);
-      if (step.op === 'owned') {
-        const scope = await fill(openOwned(step, owner, args), task);
-        assertOpen(subjectOf(step), scope);
-        return { value: handOut(scope, owner, task.parts) };
-      }
-      const values = await gather(task, args);
-      return { value: step.op === 'all' ? values : values[0] };
-    } finally {
-      task.end();
-      for (const part of task.parts) consumer.parts.push(part);
-    }
+  const end: Done = (failed, result) => {
+    for (const part of task.parts) consumer.parts.push(part);
+    task.end(done, failed, result);
+  };
+  if (step.op === 'transient') build(task, args, undefined, end);
+  else if (step.op === 'owned') {
+    const scope = openOwned(step, owner, args);
+    fill(scope, task, (failed, error) => (failed ? end(true, error) : end(false, handOut(scope, owner, task.parts))));
+  } else
+    gather(task, args, (failed, result) =>
+      end(failed, failed || step.op === 'all' ? result : (result as unknown[])[0]),
+    );
+}
+
+function obtainCached(step: Step, home: Owner, consumer: Task, done: Done): void {
+  const pending = cached(home, step);
+  if (pending) return (pending.more.task as Task).join(consumer, done);
+  const entry = entryFor(step, home);
+  const task = (entry.more.task = new Task(step, home, consumer));
+  entry.phase = Phase.Pending;
+  build(task, NONE, entry, (failed, result) => {
+    entry.more.task = undefined;
+    if (entry.phase === Phase.Pending) unreserve(entry);
+    endShared(task, done, failed, result);
   });
 }
 
-function buildNow(step: Step, owner: Owner, args: Args, consumer: Task): Box {
-  const mark = loose.length;
-  try {
-    return { value: runtimeOf(owner).routeOf(step).build(owner, args) };
-  } finally {
-    for (const part of loose.splice(mark)) consumer.parts.push(part);
-  }
+function obtainShared(step: Step, owner: Owner, args: Args, consumer: Task, done: Done): void {
+  const pending = findShare(step, owner, args);
+  const scope = pending ?? openShare(step, owner, args);
+  const privacy = scope.privacy!;
+  const { root } = privacy;
+  const origin = captureOrigin(owner.host);
+  const take: Done = (failed, error) => {
+    privacy.callers--;
+    if (failed) return done(true, error);
+    if (scope.state >= State.TearingDown) return done(true, disposedError(scope, subjectOf(step)));
+    const handle = handOut(scope, owner, consumer.parts, origin);
+    discardIfLate(consumer);
+    done(false, handle);
+  };
+  if (pending) (root.more.task as Task).join(consumer, take);
+  // Counted from now, so that an earlier caller's handle is never taken for the last.
+  privacy.callers++;
+  if (pending) return;
+
+  const task = (root.more.task = new Task(step, scope, consumer));
+  root.phase = Phase.Pending;
+  fill(scope, task, (failed, error) => {
+    root.more.task = undefined;
+    endShared(task, take, failed, error);
+  });
+}
+
+/** Ends a build that several callers may wait for. None of them is its maker, so it rolls itself back. */
+function endShared(task: Task, done: Done, failed: boolean, result: unknown): void {
+  if (!failed) return task.end(done, false, result);
+  void Rollback.whole(task.parts, Unwinding.read(result).cause).then((errors) =>
+    task.end(done, true, new Unwinding(undefined, result, errors)),
+  );
+}
+
+/** Builds what a private scope was opened for. */
+function fill(scope: Owner, task: Task, done: Done): void {
+  const target = targetOf(scope);
+  const hold = new Hold(scope, 'builds', target);
+  const filled: Done = (failed, result) => {
+    const isTooLate = !failed && scope.state >= State.TearingDown;
+    if (failed || isTooLate) abandon(scope, task.parts, 0);
+    else complete(scope, result, task.parts, 0);
+    hold.release();
+    done(failed || isTooLate, isTooLate ? disposedError(scope, target) : result);
+  };
+  task.descend(() => obtain(target, scope, NONE, task, filled));
 }
 
 /** Gets all of a task's dependencies at once. If one fails, the others are settled before it says so. */
-function gather(task: Task, args: Args): unknown[] | Promise<unknown[]> {
+function gather(task: Task, args: Args, done: Done): void {
   const { step, owner } = task;
-  const values: unknown[] = [];
-  const failures: unknown[] = [];
-  const waits: Promise<unknown>[] = [];
-  const fail = (error: unknown): unknown => failures.push(error);
-  for (let i = 0; i < step.deps.length && failures.length === 0; i++) {
-    try {
-      const got = obtain(step.deps[i], owner, args, task);
-      if (got instanceof Promise) waits.push(got.then(({ value }) => void (values[i] = value), fail));
-      else values[i] = got.value;
-    } catch (error) {
-      fail(error);
-    }
-  }
-  const finish = (): unknown[] => {
-    if (failures.length > 0) throw new Unwinding(step, failures[0], failures.slice(1));
-    return values;
+  const values = new Array<unknown>(step.deps.length);
+  let failures: unknown[] | undefined;
+  let missing = 1;
+  const arrive = (): void => {
+    if (--missing > 0) return;
+    if (failures) done(true, new Unwinding(step, failures[0], failures.slice(1)));
+    else done(false, values);
   };
-  return waits.length > 0 ? Promise.all(waits).then(finish) : finish();
-}
-
-function obtainCached(step: Step, home: Owner, consumer: Task): Promise<Box> {
-  const pending = cached(home, step);
-  if (pending) return (pending.more.task as Task).join(consumer);
-  const entry = entryFor(step, home);
-  const task = new Task(step, home, consumer);
-  entry.phase = Phase.Pending;
-  entry.more.task = task;
-  const forget = (): void => {
-    entry.more.task = undefined;
-    if (entry.phase === Phase.Pending) unreserve(entry);
-  };
-  return shareBuild(task, () => construct(task, NONE, entry), forget);
-}
-
-/** Runs a build that several callers may wait for. None of them is its maker, so it rolls itself back. */
-function shareBuild(task: Task, build: () => Promise<Box>, forget: () => void): Promise<Box> {
-  return task.start(async () => {
-    try {
-      const box = await build();
-      forget();
-      return box;
-    } catch (error) {
-      forget();
-      throw new Unwinding(undefined, error, await Rollback.whole(task.parts, Unwinding.read(error).cause));
-    } finally {
-      task.end();
+  task.descend(() => {
+    for (let i = 0; i < values.length && !failures; i++) {
+      missing++;
+      obtain(step.deps[i], owner, args, task, (failed, result) => {
+        if (failed) (failures ??= []).push(result);
+        else values[i] = result;
+        arrive();
+      });
     }
+    arrive();
   });
 }
 
-async function construct(task: Task, args: Args, entry: Entry | undefined): Promise<Box> {
+function build(task: Task, args: Args, entry: Entry | undefined, done: Done): void {
+  const { step, owner, parts } = task;
+  gather(task, args, (failed, values) => {
+    if (failed) done(true, values);
+    else if (owner.state >= State.TearingDown) done(true, disposedError(owner, step));
+    else if (entry?.phase === Phase.Live) {
+      // Told of the last dependency before us, a constructor resolved this one, with parts of its own.
+      Rollback.unattended(parts.splice(0), undefined);
+      done(false, entry.value);
+    } else void construct(task, values as unknown[], args, entry, done);
+  });
+}
+
+/** It awaits only what the provider declares, so a synchronous one is done before this returns. */
+async function construct(
+  task: Task,
+  values: unknown[],
+  args: Args,
+  entry: Entry | undefined,
+  done: Done,
+): Promise<void> {
   const { step, owner, parts } = task;
   const registration = step.registration!;
-  const gathered = gather(task, args);
-  const values = gathered instanceof Promise ? await gathered : gathered;
-  assertOpen(step, owner);
-  if (entry?.phase === Phase.Live) {
-    // A synchronous `resolve` came between the last dependency and this turn, and built it with parts of its own.
-    Rollback.unattended(parts.splice(0), undefined);
-    return { value: entry.value };
-  }
-
-  const runUserCode = (code: () => unknown): unknown => {
-    if (entry) entry.phase = Phase.Building;
-    try {
-      return task.run(code);
-    } finally {
-      if (entry) entry.phase = Phase.Pending;
-    }
-  };
+  const { init } = registration;
   const hold = isAsync(registration) ? new Hold(owner, 'builds', step) : undefined;
   const traced = owner.host.settings.tracer?.('construct', step, owner);
+  let value: unknown;
+  let failure: Unwinding | undefined;
   try {
-    let value = runUserCode(() => instantiate(step, owner, values, parts, 0));
+    value = runProvider(task, entry, () => instantiate(step, owner, values, parts, 0));
     if (registration.recipe === 'asyncFactory') value = await value;
     try {
-      const { init } = registration;
-      if (init && owner.state < State.Sweeping) await runUserCode(() => init(value));
+      if (init && owner.state < State.Sweeping) await runProvider(task, entry, () => init(value));
       if (owner.state >= State.Sweeping) throw disposedError(owner);
     } catch (error) {
       keep(step, owner, value, args, undefined, parts, 0);
       throw error;
     }
     keep(step, owner, value, args, entry, parts, 0);
-    traced?.(false);
-    return { value };
   } catch (error) {
-    traced?.(true);
+    failure = new Unwinding(step, error);
     discardIfLate(task);
-    throw new Unwinding(step, error);
+  }
+  traced?.(failure !== undefined);
+  hold?.release();
+  done(failure !== undefined, failure ?? value);
+}
+
+/** While the provider's code is on the stack, asking for its instance is a cycle. */
+function runProvider(task: Task, entry: Entry | undefined, code: () => unknown): unknown {
+  if (entry) entry.phase = Phase.Building;
+  try {
+    return task.run(code);
   } finally {
-    hold?.release();
+    if (entry) entry.phase = Phase.Pending;
   }
 }
 
 /** What comes after its owner has stopped waiting is disposed at once. */
 function discardIfLate({ owner, parts }: Task): void {
   if (owner.state >= State.Sweeping) Rollback.unattended(parts.splice(0), disposedError(owner));
-}
-
-async function fill(scope: Owner, task: Task): Promise<Owner> {
-  const [target] = (scope.privacy!.root.source as Step).deps;
-  const hold = new Hold(scope, 'builds', target);
-  try {
-    complete(scope, (await obtain(target, scope, NONE, task)).value, task.parts, 0);
-    return scope;
-  } catch (error) {
-    abandon(scope, task.parts, 0);
-    throw error;
-  } finally {
-    hold.release();
-  }
-}
-
-async function obtainShared(step: Step, owner: Owner, args: Args, consumer: Task): Promise<Box> {
-  const pending = findShare(step, owner, args);
-  const scope = pending ?? openShare(step, owner, args);
-  const privacy = scope.privacy!;
-  // Counted from now, so that an earlier caller's handle is never taken for the last.
-  privacy.callers++;
-  try {
-    if (pending) await (privacy.root.more.task as Task).join(consumer);
-    else {
-      const task = new Task(step, scope, consumer);
-      privacy.root.phase = Phase.Pending;
-      privacy.root.more.task = task;
-      await shareBuild(
-        task,
-        async () => ({ value: await fill(scope, task) }),
-        () => (privacy.root.more.task = undefined),
-      );
-    }
-  } finally {
-    privacy.callers--;
-  }
-  assertOpen(subjectOf(step), scope);
-  const value = handOut(scope, owner, consumer.parts);
-  discardIfLate(consumer);
-  return { value };
 }

@@ -44,7 +44,7 @@ export function explain(thrown: unknown, rollbackErrors: readonly unknown[]): Te
   return new TenureError(
     'CONSTRUCTION_FAILED',
     `Building ${nameOf(trail.at(-1)?.key)} failed: ${summarize(cause)}`,
-    'See "cause" for what its constructor, factory or init threw. The next resolve tries again.',
+    'See "cause" for what its constructor, factory or init threw.',
     { trail, cause, errors },
   );
 }
@@ -93,7 +93,7 @@ export function asyncRequired(chain: Step[]): TenureError {
   const subject = subjectOf(chain.at(-1)!);
   return new TenureError(
     'ASYNC_REQUIRED',
-    `${nameOf(subject.key)} is async, and is not built yet.`,
+    `${nameOf(subject.key)} is async${subject.op === 'transient' ? '' : ', and is not built yet'}.`,
     `Use resolveAsync(), or .async() on a lazy, factory or shared function${subject.op === 'singleton' ? ', or await start() first' : ''}.`,
     { trail: trailOf(subject === chain.at(-1) ? chain : [...chain, subject]) },
   );

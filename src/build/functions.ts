@@ -6,7 +6,7 @@ import type { Factory, Lazy } from '../registration/products';
 import { NONE } from '../registration/registration';
 import { loose, runtimeOf } from './instances';
 import { resolveAsync } from './resolve-async';
-import { currentTask, type Task } from './task';
+import { currentTask, promised, type Task } from './task';
 
 function openLink(owner: Owner, remembers: boolean): Link {
   const link = new Link(owner, remembers);
@@ -27,7 +27,7 @@ export function createLazy(step: Step, owner: Owner): Lazy<unknown> {
   get.async = async (): Promise<unknown> => {
     if (link.memo === undefined && link.task === undefined) return resolveAsync(route, owner, NONE, link);
     if (link.memo === undefined) {
-      await (link.task as Task).join(currentTask());
+      await promised((done) => (link.task as Task).join(currentTask(), done));
       if (owner.state >= State.TearingDown) throw disposedError(owner, subjectOf(step));
     }
     return get();

@@ -1,6 +1,6 @@
 import { Phase, type Part } from '../ownership/entry';
 import { issueHandle, openPrivate } from '../ownership/handle';
-import type { Owner } from '../ownership/owner';
+import { captureOrigin, type Owner } from '../ownership/owner';
 import { subjectOf, type Step } from '../plan/step';
 import { NONE } from '../registration/registration';
 import { cycleError } from './failures';
@@ -33,7 +33,7 @@ export function openShare(step: Step, owner: Owner, args: Args): Owner {
 /** Gives a private scope what was built in it. Its anchor becomes its parent's newest: it is complete only now. */
 export function complete(scope: Owner, value: unknown, parts: Part[], mark: number): void {
   const { root, anchor } = scope.privacy!;
-  assertOpen(subjectOf(root.source as Step), scope);
+  assertOpen(targetOf(scope), scope);
   record(root, value, parts, mark);
   anchor.owner.unlink(anchor);
   anchor.owner.own(anchor);
@@ -47,34 +47,34 @@ export function abandon(scope: Owner, parts: Part[], mark: number): void {
   parts.push(anchor);
 }
 
-export function handOut(scope: Owner, owner: Owner, parts: Part[]): unknown {
+export function handOut(scope: Owner, owner: Owner, parts: Part[], origin = scope.origin): unknown {
   const entry = issueHandle(scope, owner);
+  entry.more.origin = origin;
   parts.push(entry);
   return entry.value;
 }
 
-export function buildOwned(step: Step, owner: Owner, args: Args): unknown {
-  return handOut(fill(openOwned(step, owner, args)), owner, loose);
+export function buildHandle(step: Step, owner: Owner, args: Args): unknown {
+  const isShared = step.op === 'share';
+  if (isShared) assertOpen(subjectOf(step), owner);
+  let scope = isShared ? findShare(step, owner, args) : undefined;
+  if (scope === undefined) {
+    scope = isShared ? openShare(step, owner, args) : openOwned(step, owner, args);
+    const mark = loose.length;
+    scope.running++;
+    try {
+      complete(scope, runtimeOf(scope).routeOf(targetOf(scope)).engine()(scope, NONE), loose, mark);
+    } catch (error) {
+      abandon(scope, loose, mark);
+      throw error;
+    } finally {
+      scope.running--;
+    }
+  } else if (scope.privacy!.root.phase !== Phase.Live) throw cycleError(step);
+  return handOut(scope, owner, loose, captureOrigin(owner.host));
 }
 
-export function buildShared(step: Step, owner: Owner, args: Args): unknown {
-  assertOpen(subjectOf(step), owner);
-  const scope = findShare(step, owner, args) ?? fill(openShare(step, owner, args));
-  if (scope.privacy!.root.phase !== Phase.Live) throw cycleError(step);
-  return handOut(scope, owner, loose);
-}
-
-function fill(scope: Owner): Owner {
-  const [target] = (scope.privacy!.root.source as Step).deps;
-  const mark = loose.length;
-  scope.running++;
-  try {
-    complete(scope, runtimeOf(scope).routeOf(target).build(scope, NONE), loose, mark);
-    return scope;
-  } catch (error) {
-    abandon(scope, loose, mark);
-    throw error;
-  } finally {
-    scope.running--;
-  }
+/** What a private scope was opened to build. */
+export function targetOf(scope: Owner): Step {
+  return (scope.privacy!.root.source as Step).deps[0];
 }

@@ -121,8 +121,10 @@ export function keep(
   } else if (dispose !== false) disposer = dispose;
   else if (isUnclaimed(owner, value)) owner.borrow(value);
 
-  if (disposer !== undefined) keepDisposable(step, owner, value, disposer, entry, parts, mark);
-  else if (entry !== undefined) record(entry, value, parts, mark);
+  if (disposer !== undefined) {
+    const kept = keepDisposable(step, owner, value, disposer, entry, parts, mark);
+    if (kept && step.args !== NONE) kept.more.args = args;
+  } else if (entry !== undefined) record(entry, value, parts, mark);
 }
 
 /** The same for a plain class, with nothing to ask of the registration. */
@@ -149,7 +151,7 @@ export function keepDisposable(
   reserved: Entry | undefined,
   parts: Part[],
   mark: number,
-): void {
+): Entry | undefined {
   const previous = isObject(value) ? stampOf(value) : undefined;
   const isOurs = isObject(value) && isClaimable(owner, value, previous);
   if (isOurs || typeof disposer === 'function') {
@@ -158,7 +160,10 @@ export function keepDisposable(
     record(entry, value, parts, mark);
     if (reserved === undefined) parts.push(entry);
     if (isOurs) stamp(value, entry, previous);
-  } else if (reserved !== undefined) record(reserved, value, parts, mark);
+    return entry;
+  }
+  if (reserved !== undefined) record(reserved, value, parts, mark);
+  return reserved;
 }
 
 export function record(entry: Entry, value: unknown, parts: Part[], mark: number): void {

@@ -1,92 +1,85 @@
 import { Phase, type Entry } from '../ownership/entry';
 import { State, type Owner } from '../ownership/owner';
-import type { Step } from '../plan/step';
-import { Unwinding } from './failures';
+import type { Op, Step } from '../plan/step';
+import { asyncRequired, Unwinding } from './failures';
 import { createFactory, createLazy } from './functions';
-import { buildOwned, buildShared } from './handles';
+import { buildHandle } from './handles';
 import {
   assertOpen,
+  entryFor,
   homeOf,
   instantiate,
   keep,
   keepPlain,
   loose,
-  entryFor,
   runtimeOf,
   suppliedValue,
   unreserve,
   type Args,
 } from './instances';
+import { findUnbuilt } from './preflight';
 
-/** Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. */
+/**
+ * Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. It recurses, and takes
+ * few and small frames for each level, so that the deepest graph allowed fits the default stack.
+ */
 export function interpret(step: Step, owner: Owner, args: Args): unknown {
   const { op } = step;
-  if (op === 'transient') {
-    assertOpen(step, owner);
-    return construct(step, owner, args, undefined);
-  }
-  if (op === 'singleton' || op === 'scoped') {
-    const home = op === 'singleton' ? runtimeOf(owner).homes[step.level] : homeOf(step, owner);
-    const entry = entryFor(step, home);
-    return entry.phase === Phase.Live ? entry.value : construct(step, home, args, entry);
-  }
-  return op === 'value' ? step.value : interpretOther(step, owner, args);
+  if (op === 'transient') return construct(step, owner, args, undefined);
+  if (op !== 'singleton' && op !== 'scoped') return OTHERS[op]!(step, owner, args);
+  const entry = entryFor(step, op === 'singleton' ? runtimeOf(owner).homes[step.level] : homeOf(step, owner));
+  return entry.phase === Phase.Live ? entry.value : construct(step, entry.owner, args, entry);
 }
 
-function interpretOther(step: Step, owner: Owner, args: Args): unknown {
-  switch (step.op) {
-    case 'supplied':
-      return suppliedValue(step, owner);
-    case 'argument':
-      return args[step.value as number];
-    case 'scope':
-      return runtimeOf(owner).faceOf(owner);
-    case 'signal':
-      return owner.signal(State.TearingDown);
-    case 'optional':
-      return owner.supplierOf(step.args[0]) && interpret(step.deps[0], owner, args);
-    case 'all':
-      return interpretDeps(step, owner, args, 0);
-    case 'lazy':
-      return createLazy(step, owner);
-    case 'factory':
-      return createFactory(step, owner);
-    case 'owned':
-      return buildOwned(step, owner, args);
-    case 'share':
-      return buildShared(step, owner, args);
-    default:
-      try {
-        return interpret(step.deps[0], owner, args);
-      } catch (error) {
-        throw new Unwinding(step, error);
-      }
-  }
-}
+const OTHERS: Partial<Record<Op, typeof interpret>> = {
+  value: (step) => step.value,
+  supplied: suppliedValue,
+  argument: (step, _, args) => args[step.value as number],
+  scope: (_, owner) => runtimeOf(owner).faceOf(owner),
+  signal: (_, owner) => owner.signal(State.TearingDown),
+  all: interpretDeps,
+  lazy: createLazy,
+  factory: createFactory,
+  owned: buildHandle,
+  share: buildHandle,
+  optional(step, owner, args) {
+    if (!owner.supplierOf(step.args[0])) return undefined;
+    // The preflight passes over an absent key, which a constructor may have supplied since.
+    const unbuilt = findUnbuilt(step, owner, args, false);
+    if (unbuilt) throw asyncRequired(unbuilt.reverse());
+    return interpret(step.deps[0], owner, args);
+  },
+  alias(step, owner, args) {
+    try {
+      return interpret(step.deps[0], owner, args);
+    } catch (error) {
+      throw new Unwinding(step, error);
+    }
+  },
+};
 
-function interpretDeps({ deps }: Step, owner: Owner, args: Args, from: number): unknown[] {
+function interpretDeps({ deps }: Step, owner: Owner, args: Args): unknown[] {
   const values: unknown[] = [];
-  for (let i = from; i < deps.length; i++) values.push(interpret(deps[i], owner, args));
+  for (let i = 0; i < deps.length; i++) values.push(interpret(deps[i], owner, args));
   return values;
 }
 
 function construct(step: Step, owner: Owner, args: Args, entry: Entry | undefined): unknown {
+  if (entry === undefined) assertOpen(step, owner);
   const mark = loose.length;
-  const { plainClass } = step;
+  const { plainClass, deps } = step;
   try {
-    if (plainClass === undefined || owner.host.settings.tracer !== undefined)
-      return constructAny(step, owner, args, entry, mark);
+    if (plainClass === undefined || deps.length > 3 || owner.host.settings.tracer !== undefined) {
+      return finish(step, owner, args, entry, mark, interpretDeps(step, owner, args));
+    }
     // The usual case, with no array of arguments to make and spread.
-    const { deps } = step;
-    const count = deps.length;
-    const a = count > 0 ? interpret(deps[0], owner, args) : undefined;
-    const b = count > 1 ? interpret(deps[1], owner, args) : undefined;
+    const a = deps.length > 0 ? interpret(deps[0], owner, args) : undefined;
+    const b = deps.length > 1 ? interpret(deps[1], owner, args) : undefined;
     let value: object;
-    if (count === 0) value = new plainClass();
-    else if (count === 1) value = new plainClass(a);
-    else if (count === 2) value = new plainClass(a, b);
-    else if (count === 3) value = new plainClass(a, b, interpret(deps[2], owner, args));
-    else value = new plainClass(a, b, ...interpretDeps(step, owner, args, 2));
+    if (deps.length === 0) value = new plainClass();
+    else if (deps.length === 1) value = new plainClass(a);
+    else if (deps.length === 2) value = new plainClass(a, b);
+    else value = new plainClass(a, b, interpret(deps[2], owner, args));
     keepPlain(step, owner, value, entry, mark);
     return value;
   } catch (error) {
@@ -95,8 +88,14 @@ function construct(step: Step, owner: Owner, args: Args, entry: Entry | undefine
   }
 }
 
-function constructAny(step: Step, owner: Owner, args: Args, entry: Entry | undefined, mark: number): unknown {
-  const values = interpretDeps(step, owner, args, 0);
+function finish(
+  step: Step,
+  owner: Owner,
+  args: Args,
+  entry: Entry | undefined,
+  mark: number,
+  values: unknown[],
+): unknown {
   const traced = owner.host.settings.tracer?.('construct', step, owner);
   let failed = true;
   try {

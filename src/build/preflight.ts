@@ -20,12 +20,20 @@ export function findScoped(root: Step): Step[] | undefined {
  * build in flight counts. What cannot be built at all does not count: the engines have the right error for it.
  */
 export function findUnbuilt(root: Step, from: Owner, args: Args, joining: boolean): Step[] | undefined {
-  if (root.asynchrony === Asynchrony.None) return undefined;
-  const seen = new Map<Step, number>();
+  return root.asynchrony === Asynchrony.None ? undefined : new UnbuiltSearch(args, joining).from(root, from, false);
+}
 
-  // `isFresh` stands for a private scope that is yet to be opened under `owner`.
-  const search = (step: Step, owner: Owner, isFresh: boolean): Step[] | undefined => {
-    if (step.asynchrony === Asynchrony.None) return undefined;
+class UnbuiltSearch {
+  /** Steps below which all is built, and for which owner. It keeps the search linear. */
+  private cleared: Map<Step, number> | undefined = undefined;
+
+  constructor(
+    private readonly args: Args,
+    private readonly joining: boolean,
+  ) {}
+
+  /** `isFresh` stands for a private scope that is yet to be opened under `owner`. */
+  from(step: Step, owner: Owner, isFresh: boolean): Step[] | undefined {
     let phase: Phase | undefined;
     if (isCached(step) && (!isFresh || step.op === 'singleton' || step.registration!.in !== undefined)) {
       const home = findHome(step, owner);
@@ -34,21 +42,24 @@ export function findUnbuilt(root: Step, from: Owner, args: Args, joining: boolea
       isFresh = false;
       phase = cached(home, step)?.phase;
     } else if (step.op === 'share' && owner.state < State.TearingDown) {
-      phase = findShare(step, owner, args)?.privacy!.root.phase;
+      phase = findShare(step, owner, this.args)?.privacy!.root.phase;
       owner = runtimeOf(owner).owner;
     }
-    if (owner.state >= State.TearingDown || (phase !== undefined && phase !== Phase.Pending)) return undefined;
-    if (phase === Phase.Pending && (joining || step.op === 'share')) return [step];
+    if (step.op === 'optional' && !isFresh && !owner.supplierOf(step.args[0])) return undefined;
+    const builds = step.op !== 'alias' && step.op !== 'all' && step.op !== 'optional';
+    if ((builds && owner.state >= State.TearingDown) || (phase !== undefined && phase !== Phase.Pending))
+      return undefined;
+    if (phase === Phase.Pending && (this.joining || step.op === 'share')) return [step];
     if (step.registration !== undefined && isAsync(step.registration)) return [step];
 
     const place = isFresh ? -owner.id : owner.id;
-    if (seen.get(step) === place) return undefined;
-    seen.set(step, place);
+    if (this.cleared?.get(step) === place) return undefined;
     for (const dep of step.deps) {
-      const chain = search(dep, owner, isFresh || step.op === 'owned');
+      const chain =
+        dep.asynchrony === Asynchrony.None ? undefined : this.from(dep, owner, isFresh || step.op === 'owned');
       if (chain?.push(step)) return chain;
     }
+    (this.cleared ??= new Map()).set(step, place);
     return undefined;
-  };
-  return search(root, from, false);
+  }
 }

@@ -8,12 +8,20 @@ import { obtain } from './async';
 import { cycleError, explain, Unwinding } from './failures';
 import { loose, type Args } from './instances';
 import { MAX_RECURSION, type Route } from './route';
-import { currentTask, Task, type Box } from './task';
+import { currentTask, promised, Task, type Done } from './task';
 
-export async function resolveAsync(route: Route, owner: Owner, args: Args, link: Link | undefined): Promise<unknown> {
+/** With `buildOnly` it gives nothing, and so does not unwrap an instance that is a thenable. */
+export async function resolveAsync(
+  route: Route,
+  owner: Owner,
+  args: Args,
+  link: Link | undefined,
+  buildOnly = false,
+): Promise<unknown> {
   const before = owner.state;
   let value: unknown;
-  if (route.preflight(owner, args, true)) ({ value } = await startCall(route, owner, args, link));
+  if (route.preflight(owner, args, true))
+    ({ value } = await promised((done) => startCall(route, owner, args, link, done)));
   else {
     const mark = loose.length;
     try {
@@ -23,10 +31,11 @@ export async function resolveAsync(route: Route, owner: Owner, args: Args, link:
     }
   }
   if (owner.state !== before && owner.state >= State.TearingDown) throw disposedError(owner, subjectOf(route.step));
-  return value;
+  if (buildOnly) return undefined;
+  return link?.memo ? link.memo.value : value;
 }
 
-function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined): Promise<Box> {
+function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined, done: Done): void {
   const { step } = route;
   const caller = currentTask();
   if (caller) {
@@ -37,19 +46,18 @@ function startCall(route: Route, owner: Owner, args: Args, link: Link | undefine
   const task = new Task(step, owner, caller, true);
   const hold = new Hold(owner, 'builds', subjectOf(step));
   if (link?.remembers) link.task = task;
-  return task.start(async () => {
-    try {
-      const box = await obtain(step, owner, args, task);
-      route.deliver(owner, box.value, task.parts, link);
-      return box;
-    } catch (error) {
-      return await rollBack(task.parts, error);
-    } finally {
-      if (link) link.task = undefined;
-      task.end();
-      hold.release();
-    }
-  });
+  const end: Done = (failed, result) => {
+    if (link) link.task = undefined;
+    hold.release();
+    task.end(done, failed, result);
+  };
+  task.run(() =>
+    obtain(step, owner, args, task, (failed, result) => {
+      if (failed) return void rollBack(task.parts, result).catch((error) => end(true, error));
+      route.deliver(owner, result, task.parts, link);
+      end(false, result);
+    }),
+  );
 }
 
 async function rollBack(parts: Part[], thrown: unknown): Promise<never> {

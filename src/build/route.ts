@@ -22,6 +22,7 @@ export class Route {
   constant: unknown = undefined;
 
   private compiled: Build | undefined = undefined;
+  private readonly interpreted: Build;
   private calls = 0;
   private hasSucceeded = false;
   private mayBeAsync: boolean;
@@ -36,6 +37,8 @@ export class Route {
   ) {
     this.mayBeAsync = step.asynchrony !== Asynchrony.None;
     this.mayNeedScope = step.needs !== 0n;
+    // Bound rather than wrapped, which spares a stack frame for each nested private scope.
+    this.interpreted = interpret.bind(undefined, step);
   }
 
   resolve(owner: Owner, args: Args, link: Link | undefined): unknown {
@@ -73,7 +76,7 @@ export class Route {
     owner.running++;
     let value: unknown;
     try {
-      value = this.build(owner, args);
+      value = this.engine()(owner, args);
     } finally {
       this.activeIn = activeIn;
       this.depth--;
@@ -84,15 +87,13 @@ export class Route {
     return value;
   }
 
-  build(owner: Owner, args: Args): unknown {
-    if (this.compiled === undefined) {
-      const { runtime } = this;
-      if (!runtime.settings.jit || this.calls++ !== compilation.afterCalls || !runtime.mayCompile())
-        return interpret(this.step, owner, args);
-      this.compiled = tryCompile(this.step, runtime);
-      if (this.compiled === undefined) return interpret(this.step, owner, args);
-    }
-    return this.compiled(owner, args);
+  /** What builds it, unguarded: the interpreter, until it has been asked for often enough to be compiled. */
+  engine(): Build {
+    if (this.compiled !== undefined) return this.compiled;
+    const { runtime } = this;
+    const isHot = runtime.settings.jit && this.calls++ === compilation.afterCalls && runtime.mayCompile();
+    if (isHot) this.compiled = tryCompile(this.step, runtime);
+    return this.compiled ?? this.interpreted;
   }
 
   /** Hands a finished build to the caller. No instance holds `parts`, unless through `link`. */

@@ -14,7 +14,7 @@ import type { Registration } from '../registration/registration';
 import { Registry } from '../registration/registry';
 import type { Build } from './compiler';
 import { Route } from './route';
-import type { Box } from './task';
+
 import { visitUses } from './uses';
 
 const COLLECTED_LIMIT = 1000;
@@ -125,7 +125,7 @@ export class Runtime implements Host {
   }
 
   /** The step's value, if it will stay the same until the container tears down. */
-  constantOf(step: Step): Box | undefined {
+  constantOf(step: Step): { readonly value: unknown } | undefined {
     if (this.owner.state >= State.TearingDown) return undefined;
     if (step.op === 'alias') return this.constantOf(step.deps[0]);
     if (step.op === 'value') return step.needs === 0n ? step : undefined;

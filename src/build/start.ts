@@ -38,14 +38,17 @@ export async function start(runtime: Runtime, options: StartOptions | undefined)
     };
     try {
       const steps = runtime.validate().filter(isBuiltOnStart);
-      const builds = steps.map((step) =>
-        resolveAsync(runtime.routeOf(step), owner, NONE, undefined).then(() => undefined, fail),
-      );
+      const builds = steps.map((step) => resolveAsync(runtime.routeOf(step), owner, NONE, undefined, true).catch(fail));
       void Promise.all(builds).then(() => resolve());
     } catch (error) {
       fail(error);
     }
-    if (timeout !== undefined) cancel = startTimer(timeout, () => fail(overdue(holdsUnder(owner, 'builds'), timeout)));
+    if (timeout !== undefined) {
+      cancel = startTimer(timeout, () => {
+        const pending = holdsUnder(owner, 'builds');
+        fail(pending.length > 0 ? overdue(pending, timeout) : disposedError(owner));
+      });
+    }
   });
   cancel?.();
   if (first === undefined) return;

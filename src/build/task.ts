@@ -3,12 +3,27 @@ import type { Owner } from '../ownership/owner';
 import type { Step } from '../plan/step';
 import { cycleError } from './failures';
 
-/** A value on its way through promises, which would unwrap it if it were a thenable. */
-export interface Box {
-  readonly value: unknown;
-}
+/**
+ * Told once how a build ended, and never throws. Callbacks rather than promises: a promise would unwrap an instance
+ * that is a thenable, and would cost a turn for each service between an async one and the caller.
+ */
+export type Done = (failed: boolean, result: unknown) => void;
 
+/** Going down to a dependency, or back up, takes several frames. Past this many levels it goes on in a new turn. */
+const MAX_STACKED = 100;
+
+let stacked = 0;
 let current: Task | undefined;
+
+function withStackToSpare(work: () => void): void {
+  if (stacked === MAX_STACKED) return void Promise.resolve().then(work);
+  stacked++;
+  try {
+    work();
+  } finally {
+    stacked--;
+  }
+}
 
 /** The async build whose code is on the call stack: it is known until that code's first `await`. */
 export function currentTask(): Task | undefined {
@@ -19,25 +34,19 @@ export function currentTask(): Task | undefined {
 export class Task {
   /** What was made for it so far. */
   readonly parts: Part[] = [];
-  done!: Promise<Box>;
-  /** `undefined` once it has ended. */
-  private waiters: Task[] | undefined;
+  private ended = false;
+  private joiners: { readonly task: Task | undefined; readonly done: Done }[] | undefined = undefined;
   /** Whether user code began it or a task above it. The plan has no cycles, so only such a task can close one. */
   private readonly isNested: boolean;
 
   constructor(
     readonly step: Step,
     readonly owner: Owner,
-    waiter: Task | undefined,
+    private starter: Task | undefined,
     /** Whether it stands for a call, such as `resolveAsync`, rather than for a dependency. */
     readonly isCall = false,
   ) {
-    this.waiters = waiter ? [waiter] : [];
-    this.isNested = waiter !== undefined && (isCall || waiter.isNested);
-  }
-
-  start(work: () => Promise<Box>): Promise<Box> {
-    return (this.done = this.run(work));
+    this.isNested = starter !== undefined && (isCall || starter.isNested);
   }
 
   run<T>(code: () => T): T {
@@ -51,22 +60,41 @@ export class Task {
     }
   }
 
-  join(waiter: Task | undefined): Promise<Box> {
-    if (waiter) {
-      if ((this.isCall || waiter.isNested) && waiter.above().has(this)) throw cycleError(this.step);
-      this.waiters!.push(waiter);
-    }
-    return this.done;
+  /** Runs the code that obtains its dependencies. */
+  descend(code: () => void): void {
+    withStackToSpare(() => this.run(code));
   }
 
-  end(): void {
-    this.waiters = undefined;
+  join(task: Task | undefined, done: Done): void {
+    if (task && (this.isCall || task.isNested) && task.above().has(this)) throw cycleError(this.step);
+    (this.joiners ??= []).push({ task, done });
+  }
+
+  /** Tells whoever started it, then those who joined. */
+  end(done: Done, failed: boolean, result: unknown): void {
+    const { joiners } = this;
+    this.ended = true;
+    this.starter = this.joiners = undefined;
+    withStackToSpare(() => {
+      done(failed, result);
+      if (joiners) for (const joiner of joiners) joiner.done(failed, result);
+    });
   }
 
   /** This task and all that wait for it, as far as they are unfinished. */
   above(): Set<Task> {
     const tasks = new Set<Task>([this]);
-    for (const task of tasks) for (const waiter of task.waiters!) if (waiter.waiters) tasks.add(waiter);
+    for (const { starter, joiners = [] } of tasks) {
+      for (const waiter of [starter, ...joiners.map(({ task }) => task)])
+        if (waiter && !waiter.ended) tasks.add(waiter);
+    }
     return tasks;
   }
+}
+
+/** The way from a `Done` to a promise, with the value in a box. */
+export function promised(start: (done: Done) => void): Promise<{ readonly value: unknown }> {
+  return new Promise((resolve, reject) =>
+    start((failed, value) => (failed ? reject(value as Error) : resolve({ value }))),
+  );
 }

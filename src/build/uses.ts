@@ -26,33 +26,48 @@ function takenBy(holder: Step): Step[] {
   if (steps === undefined) {
     const reached = new Set(holder.deps);
     for (const step of reached) if (isSeenThrough(step)) for (const dep of step.deps) reached.add(dep);
-    steps = [...reached].filter((step) => isCached(step) || step.op === 'scope');
+    steps = [...reached].filter((step) => isCached(step) || step.op === 'scope' || step.op === 'supplied');
     taken.set(holder, steps);
   }
   return steps;
 }
 
-export function visitUses(source: Source, owner: Owner, asHolder: boolean, visit: (used: Entry | Owner) => void): void {
+export function visitUses(
+  source: Source,
+  owner: Owner,
+  asHolder: boolean,
+  visit: (used: unknown) => void,
+  visitScope: () => void,
+): void {
   if (!isStep(source)) return;
   for (const step of asHolder || isSeenThrough(source) ? takenBy(source) : [source]) {
     const home = isCached(step) ? findHome(step, owner) : undefined;
-    const used = step.op === 'scope' ? owner : home && cached(home, step);
-    if (used) visit(used);
+    if (home) visit(cached(home, step));
+    else if (step.op === 'supplied') visit(owner.supplierOf(step.key)?.ownSupply(step.key)!.value);
+    else if (step.op === 'scope') visitScope();
   }
 }
 
 /** The owners of all that an entry uses, or may come to use through its functions. */
-export function* providersOf({ source, owner }: Entry): Iterable<Owner> {
+export function providersOf({ source, owner, extras }: Entry): Owner[] {
+  const providers: (Owner | undefined)[] = [];
+  const lent = [...(extras?.args ?? [])];
   const reached = new Set(isStep(source) ? source.deps : []);
   for (const step of reached) {
-    let provider: Owner | undefined;
-    if (step.op === 'singleton' || (step.op === 'scoped' && step.registration!.in !== undefined))
-      provider = findHome(step, owner);
-    else if (step.op === 'supplied') provider = owner.supplierOf(step.key);
-    else if (step.op === 'value') provider = liveEntryOf(owner, step.value)?.owner;
-    // With its `Scope`, it can reach all that the container has.
-    else if (step.op === 'share' || step.op === 'scope') provider = runtimeOf(owner).owner;
-    else for (const dep of step.deps) reached.add(dep);
-    if (provider) yield provider;
+    const { op, key } = step;
+    if (op === 'singleton' || (op === 'scoped' && step.registration!.in !== undefined))
+      providers.push(findHome(step, owner));
+    else if (op === 'value') lent.push(step.value);
+    else if (op === 'supplied') {
+      const supplier = owner.supplierOf(key);
+      providers.push(supplier);
+      lent.push(supplier?.ownSupply(key)!.value);
+    } else if (op === 'share' || op === 'scope') {
+      // With its `Scope`, it can reach all that the container has.
+      providers.push(runtimeOf(owner).owner);
+    } else for (const dep of step.deps) reached.add(dep);
   }
+  return [...providers, ...lent.map((value) => liveEntryOf(owner, value)?.owner)].filter(
+    (provider) => provider !== undefined,
+  );
 }

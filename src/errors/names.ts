@@ -14,6 +14,7 @@ export function nameOf(key: unknown): string {
 /** What sort of thing was passed, without printing it: it may be a secret. */
 export function kindOf(value: unknown): string {
   if (value === undefined || value === null) return String(value);
+  if (value === '') return 'empty';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 

@@ -4,6 +4,7 @@ import { nameOf } from './names';
 export interface PathNode {
   readonly key: unknown;
   readonly lifetime: string;
+  readonly registration?: { readonly in: string | undefined };
 }
 
 const ENDS_SHOWN = 6;

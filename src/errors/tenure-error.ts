@@ -46,7 +46,10 @@ export class TenureError extends Error {
   /** @internal */
   constructor(code: ErrorCode, problem: string, fix: string, details: ErrorDetails = {}) {
     // Copied, so that a kept error does not keep a whole plan alive.
-    const trail = (details.trail ?? []).map(({ key, lifetime }) => ({ key, lifetime }));
+    const trail = (details.trail ?? []).map(({ key, lifetime, registration }) => ({
+      key,
+      lifetime: registration?.in ? `${lifetime} in "${registration.in}"` : lifetime,
+    }));
     const drawing = trail.length > 1 ? `\n\n${drawPath(trail)}` : '';
     super(`${problem}${drawing}\n\n${fix}`, 'cause' in details ? { cause: details.cause } : undefined);
     this.code = code;

@@ -6,7 +6,7 @@ import type { Entry } from './entry';
 import { holdsUnder, overdue, type HoldKind } from './holds';
 import { teardownOrder } from './order';
 import { describeOwner, State, type Owner } from './owner';
-import { startTimer, Sweep, type Failure } from './sweep';
+import { Sweep, type Failure } from './sweep';
 
 export const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
 
@@ -16,6 +16,7 @@ export class Closing extends Sweep {
   grace: number | undefined = undefined;
   /** Whether an ancestor began it, or cut it short. */
   forced = false;
+  wasTangled = false;
   /** What `dispose` returns. */
   completion: Promise<void> | undefined = undefined;
   /** Called when the last lease, or the last build, ends. */
@@ -77,6 +78,7 @@ export class Closing extends Sweep {
     const { owner } = this;
     if (owner.tangled) {
       owner.tangled = false;
+      this.wasTangled = true;
       for (const entry of teardownOrder(owner.entries()).reverse()) {
         owner.unlink(entry);
         owner.append(entry);
@@ -93,6 +95,12 @@ export class Closing extends Sweep {
     owner.detach();
     owner.cache = owner.supplies = owner.borrowed = owner.onClosed = undefined;
     if (owner.isContainer) owner.host.forget();
+    if (owner.builds > 0) {
+      for (const hold of [...owner.holds!]) {
+        hold.release();
+        hold.place();
+      }
+    }
     if (privacy !== undefined) {
       for (const entry of [privacy.anchor, ...(privacy.handles ?? [])]) end(entry);
       if (privacy.closer) end(privacy.closer);
@@ -106,7 +114,12 @@ export class Closing extends Sweep {
   private async drain(): Promise<void> {
     const { owner } = this;
     const graced = this.grace === undefined ? [] : openScopesOf(owner);
-    if (graced.length > 0) await allClosed(graced, this.grace!);
+    if (graced.length > 0)
+      await this.wait(
+        (done) => whenAllClosed(graced, done),
+        () => undefined,
+        this.grace,
+      );
     while (owner.leases > 0) await this.unheld('leases');
     this.tearDown();
     const children = this.closeAll(
@@ -184,15 +197,7 @@ function openScopesOf(owner: Owner): Owner[] {
     .flatMap((holder) => holder.children().filter((child) => !child.isContainer && !child.privacy));
 }
 
-function allClosed(scopes: Owner[], grace: number): Promise<void> {
-  return new Promise((resolve) => {
-    const cancel = startTimer(grace, resolve);
-    let open = scopes.length;
-    const closed = (): void => {
-      if (--open > 0) return;
-      cancel();
-      resolve();
-    };
-    for (const scope of scopes) scope.whenClosed(closed);
-  });
+function whenAllClosed(scopes: Owner[], done: () => void): void {
+  let open = scopes.length;
+  for (const scope of scopes) scope.whenClosed(() => --open === 0 && done());
 }

@@ -15,7 +15,7 @@ export function expire(entry: Entry): void {
   entry.value = entry.disposer = entry.parts = undefined;
   if (entry.extras === undefined) return;
   const { link, listeners } = entry.extras;
-  entry.extras.link = entry.extras.listeners = undefined;
+  entry.extras.link = entry.extras.args = entry.extras.listeners = undefined;
   link?.got!.delete(entry);
   // A live iteration, so that a listener which is removed on the way is not called.
   for (const listener of listeners ?? []) notify(entry, listener);

@@ -50,6 +50,8 @@ export class Entry {
 class Extras {
   /** The function that it was got through. */
   link: Link | undefined = undefined;
+  /** The arguments that a factory built it with. */
+  args: readonly unknown[] | undefined = undefined;
   /** For a handle or an anchor: the private scope behind it. */
   scope: Owner | undefined = undefined;
   /** Whether only the caller who got it can hold it, which is what `transfer` needs. */

@@ -34,8 +34,14 @@ function ownDisposerOf(value: unknown): Entry['disposer'] {
 export function adopt(owner: Owner, object: unknown, custom: Disposer<never> | undefined): void {
   if (owner.state >= State.TearingDown) throw disposedError(owner);
   if (custom !== undefined) checkArgument('The disposer', custom, FUNCTION);
-  const existing = liveEntryOf(owner, object);
-  if (existing) throw conflict(existing, 'adopted', 'An object has one owner. To move it, use transfer().');
+  // An object with a disposer of its own knows its owner; one that needs `custom` may have to be looked for.
+  const existing = liveEntryOf(owner, object, custom !== undefined);
+  if (existing)
+    throw conflict(
+      existing,
+      'adopted',
+      `An object has one owner. ${existing.extras?.movable ? 'To move it, use transfer().' : 'Leave it to that one.'}`,
+    );
   const disposer = (custom as Disposer<unknown> | undefined) ?? ownDisposerOf(object);
   if (disposer === undefined) {
     throw invalidArgument(
@@ -71,7 +77,7 @@ export function prepareHandOver(
 
 export function defer(owner: Owner, action: (outcome: Outcome) => unknown): () => void {
   if (owner.state >= State.TearingDown) throw disposedError(owner);
-  checkArgument('What defer() was given', action, FUNCTION);
+  checkArgument('The argument of defer()', action, FUNCTION);
   const entry = takeOver(
     owner,
     { key: action.name || 'deferred function', lifetime: 'deferred' },
@@ -105,7 +111,7 @@ export function ownedBy(owner: Owner, thing: unknown, verb: string): Entry {
   const entry = liveEntryOf(owner, thing);
   if (entry === undefined) {
     throw invalidArgument(
-      `What has no owner cannot be ${verb}.`,
+      `This object has no owner, so it cannot be ${verb}.`,
       'Pass an adopted object or a handle that has not ended.',
     );
   }

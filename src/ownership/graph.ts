@@ -31,7 +31,22 @@ export function components(edges: readonly (readonly number[])[]): number[] {
   return labels;
 }
 
-export class MaxHeap {
+/** Orders an acyclic graph: next is the vertex of highest rank, then of highest number, that no remaining one points to. */
+export function greedyOrder(edges: readonly (readonly number[])[], rankOf: (vertex: number) => number): number[] {
+  const count = edges.length;
+  const pointers = edges.map(() => 0);
+  for (const targets of edges) for (const to of targets) pointers[to]++;
+  const free = new MaxHeap();
+  const release = (vertex: number): void => free.push(rankOf(vertex) * count + vertex);
+  for (let vertex = 0; vertex < count; vertex++) if (pointers[vertex] === 0) release(vertex);
+  return edges.map(() => {
+    const next = free.pop() % count;
+    for (const to of edges[next]) if (--pointers[to] === 0) release(to);
+    return next;
+  });
+}
+
+class MaxHeap {
   private readonly items: number[] = [];
 
   push(item: number): void {

@@ -4,7 +4,7 @@ import type { DisposeOptions, Owned } from '../registration/products';
 import { dispose, disposeSync, DONE, refuseIfWaiting, withOptions } from './dispose';
 import { end, expire, scopeToClose } from './ending';
 import { Entry, Phase, type Source } from './entry';
-import { captureOrigin, Owner } from './owner';
+import { Owner } from './owner';
 import { stamp } from './stamp';
 
 /**
@@ -34,7 +34,7 @@ export function issueHandle(scope: Owner, owner: Owner): Entry {
   const handle = new Handle(entry);
   handles?.add(entry);
   entry.more.scope = scope;
-  entry.more.origin = captureOrigin(owner.host);
+
   entry.value = handle;
   stamp(handle, entry, undefined);
   owner.unlink(entry);

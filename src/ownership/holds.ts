@@ -1,7 +1,7 @@
 import { abridge, nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Source } from './entry';
-import { captureOrigin, describeOwner, type Owner } from './owner';
+import { captureOrigin, describeOwner, State, type Owner } from './owner';
 
 export type HoldKind = 'leases' | 'builds';
 
@@ -10,13 +10,19 @@ export class Hold {
   readonly origin: string | undefined;
 
   constructor(
-    readonly owner: Owner,
+    public owner: Owner,
     readonly kind: HoldKind,
     readonly source: Source | undefined,
   ) {
     this.origin = kind === 'leases' ? captureOrigin(owner.host) : undefined;
-    (owner.holds ??= new Set()).add(this);
-    countHolds(owner, kind, 1);
+    this.place();
+  }
+
+  /** A closed owner is out of the tree, so its nearest open ancestor waits in its stead. */
+  place(): void {
+    while (this.owner.state === State.Closed && this.owner.parent) this.owner = this.owner.parent;
+    (this.owner.holds ??= new Set()).add(this);
+    countHolds(this.owner, this.kind, 1);
   }
 
   release(): void {

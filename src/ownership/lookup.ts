@@ -5,34 +5,43 @@ import { stampOf } from './stamp';
 
 /**
  * The entry that owns an instance, or last did. A disposable object knows its own. Any other is looked for in the
- * caches of `owners`, the first of which has the better claim.
+ * caches of the owner's ancestors, outermost first, then of the owner and, with `below`, of its descendants.
  */
-export function entryOf(instance: unknown, ...owners: (() => Owner[])[]): Entry | undefined {
+export function entryOf(owner: Owner, instance: unknown, below: boolean): Entry | undefined {
   const stamped = isObject(instance) ? stampOf(instance) : undefined;
-  if (stamped) return stamped;
-  for (const group of owners) {
-    for (const owner of group()) {
-      if (isObject(instance) && owner.borrows(instance)) continue;
-      for (let entry of owner.cache ?? []) {
-        for (; entry; entry = entry.collides) if (entry.phase === Phase.Live && entry.value === instance) return entry;
+  if (stamped === undefined) {
+    return cachedIn(owner.lineage().reverse(), instance) ?? (below ? cachedIn(owner.subtree(), instance) : undefined);
+  }
+  // A provider with its own `dispose` may only have passed on what an earlier one made, and had no disposer for.
+  const mayBePassedOn = stamped.source.id !== undefined && typeof stamped.disposer !== 'number';
+  const earlier = mayBePassedOn ? cachedIn(stamped.owner.lineage().reverse(), instance) : undefined;
+  return earlier && earlier.order < stamped.order ? earlier : stamped;
+}
+
+/** The entry that owns an object now. */
+export function liveEntryOf(owner: Owner, instance: unknown, below = false): Entry | undefined {
+  const entry = isObject(instance) ? entryOf(owner, instance, below) : undefined;
+  return entry?.phase === Phase.Live ? entry : undefined;
+}
+
+/** Among the owner, its ancestors and its open descendants. */
+export function ownerOf(owner: Owner, instance: unknown): Owner | undefined {
+  const entry = entryOf(owner, instance, true);
+  return entry?.phase === Phase.Live && (entry.owner.isWithin(owner) || owner.isWithin(entry.owner))
+    ? entry.owner
+    : undefined;
+}
+
+function cachedIn(owners: Owner[], instance: unknown): Entry | undefined {
+  for (const owner of owners) {
+    let oldest: Entry | undefined;
+    for (let entry of owner.cache ?? []) {
+      for (; entry; entry = entry.collides) {
+        if (entry.value === instance && entry.phase === Phase.Live && !(oldest && oldest.order < entry.order))
+          oldest = entry;
       }
     }
+    if (oldest && !(isObject(instance) && owner.borrows(instance))) return oldest;
   }
   return undefined;
-}
-
-/** The same, among an owner, its ancestors and its open descendants. */
-export function entryNear(owner: Owner, instance: unknown): Entry | undefined {
-  const entry = entryOf(
-    instance,
-    () => owner.lineage().reverse(),
-    () => owner.subtree().slice(1),
-  );
-  return entry && (entry.owner.isWithin(owner) || owner.isWithin(entry.owner)) ? entry : undefined;
-}
-
-/** The entry that owns an instance now, if that is disposable, or cached by the owner or an ancestor. */
-export function liveEntryOf(owner: Owner, instance: unknown): Entry | undefined {
-  const entry = isObject(instance) ? entryOf(instance, () => owner.lineage().reverse()) : undefined;
-  return entry?.phase === Phase.Live ? entry : undefined;
 }

@@ -3,7 +3,7 @@ import { invalidArgument } from '../errors/tenure-error';
 import { notify } from './ending';
 import { Phase, type Entry } from './entry';
 import { retain, type Lease } from './lease';
-import { entryNear, entryOf } from './lookup';
+import { entryOf } from './lookup';
 import { disposedError, State, type Owner } from './owner';
 
 /** Watches an instance without owning it. */
@@ -18,7 +18,7 @@ export interface Observer<T> {
 
 export function observe<T>(owner: Owner, instance: T): Observer<T> {
   if (owner.state === State.Closed) throw disposedError(owner);
-  const entry = entryOf(instance) ?? entryNear(owner, instance);
+  const entry = entryOf(owner, instance, true);
   if (entry === undefined) {
     throw invalidArgument(
       'observe() was given something that has no owner, so it could never expire.',

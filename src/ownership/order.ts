@@ -1,6 +1,12 @@
-import { Entry, type Part } from './entry';
-import { components, MaxHeap } from './graph';
-import type { Owner } from './owner';
+import { isObject } from './disposers';
+import { Entry, Phase, type Part } from './entry';
+import { components, greedyOrder } from './graph';
+
+/** What an entry is known to use, as positions, and the newest position that it may use unseen (or -1). */
+interface Uses {
+  readonly known: number[];
+  unseen: number;
+}
 
 /**
  * The order to dispose entries in: next is always the newest that no remaining one uses, directly or through others.
@@ -9,58 +15,63 @@ import type { Owner } from './owner';
 export function teardownOrder(unsorted: readonly Entry[]): Entry[] {
   const entries = [...unsorted].sort((a, b) => a.order - b.order);
   const uses = usesAmong(entries);
-  const component = components(uses);
-  const edges = uses.map((targets, from) => targets.filter((to) => to < from || component[to] !== component[from]));
+  const component = components(uses.map(({ known }) => known));
+  const edges = uses.map(({ known }, from) => known.filter((to) => to < from || component[to] !== component[from]));
+  let order = greedyOrder(edges, (position) => position);
 
-  const users = entries.map(() => 0);
-  for (const targets of edges) for (const to of targets) users[to]++;
-  const unused = new MaxHeap();
-  users.forEach((count, position) => count === 0 && unused.push(position));
-  return entries.map(() => {
-    const next = unused.pop();
-    for (const to of edges[next]) if (--users[to] === 0) unused.push(to);
-    return entries[next];
-  });
+  if (uses.some(({ unseen }) => unseen >= 0)) {
+    // Nothing may overtake an entry that could be using it unseen, so that entry's users are brought forward instead.
+    for (const from of order.reverse())
+      for (const to of edges[from]) uses[from].unseen = Math.max(uses[from].unseen, uses[to].unseen);
+    order = greedyOrder(edges, (position) => Math.max(position, uses[position].unseen));
+  }
+  return order.map((position) => entries[position]);
 }
 
-/** For each of the entries, which run oldest first, the positions of those that it uses. */
-function usesAmong(entries: readonly Entry[]): number[][] {
-  const positions = new Map<Entry | Owner, number>(entries.map((entry, position) => [entry, position]));
-  let lastForeign: Entry | undefined;
+/** The entries run oldest first. */
+function usesAmong(entries: readonly Entry[]): Uses[] {
+  const positions = new Map<unknown, number>();
+  entries.forEach((entry, position) => {
+    positions.set(entry, position);
+    if (isObject(entry.value) && !positions.has(entry.value)) positions.set(entry.value, position);
+  });
 
-  return entries.map((entry) => {
-    const targets: number[] = [];
-    const visit = (used: Entry | Owner | undefined): void => {
-      // What a holder of `Scope` adopted or deferred is not on record, so it is taken to use all such that is older.
-      const position = positions.get((used === entry.owner ? lastForeign : used)!);
-      if (position !== undefined) targets.push(position);
+  return entries.map((entry, position) => {
+    const uses: Uses = { known: [], unseen: -1 };
+    const visit = (used: unknown): void => {
+      const target = positions.get(used);
+      if (target !== undefined) uses.known.push(target);
     };
+    // What it resolved or adopted through its `Scope` is not on record.
+    const visitScope = (): void => void (uses.unseen = Math.max(uses.unseen, position));
     const scope = entry.extras?.scope;
-    if (scope?.privacy!.anchor === entry) {
-      for (const inner of scope.subtree()) for (const held of inner.entries()) visitUses(held, visit);
-    } else if (isForeign(entry)) {
-      visit(lastForeign);
-      lastForeign = entry;
-    } else visitUses(entry, visit);
-    return targets;
+    if (scope?.privacy!.anchor !== entry) visitUses(entry, visit, visitScope);
+    else {
+      for (const inner of scope.subtree()) {
+        // The edges of what it is disposing now are gone, late ones too, so it must finish first.
+        if (inner.closing?.wasTangled) uses.unseen = entries.length;
+        for (const held of inner.entries()) visitUses(held, visit, visitScope);
+      }
+    }
+    return uses;
   });
 }
 
-function visitUses({ owner, source, parts = [], extras }: Entry, visit: (used: Entry | Owner) => void): void {
+function visitUses(
+  { owner, source, parts = [], extras }: Entry,
+  visit: (used: unknown) => void,
+  visitScope: () => void,
+): void {
   if (extras?.scope) return visit(extras.scope.privacy!.anchor);
-  owner.host.visitUses(source, owner, true, visit);
+  extras?.args?.forEach(visit);
+  owner.host.visitUses(source, owner, true, visit, visitScope);
   for (const part of parts) {
-    for (const entry of entriesOf(part)) visit(entry);
-    if (!(part instanceof Entry))
-      for (const reached of part.reached ?? []) owner.host.visitUses(reached, owner, false, visit);
+    for (const entry of entriesOf(part)) if (entry.phase === Phase.Live) visit(entry);
+    if (part instanceof Entry) continue;
+    for (const reached of part.reached ?? []) owner.host.visitUses(reached, owner, false, visit, visitScope);
   }
 }
 
 export function entriesOf(part: Part): Iterable<Entry> {
   return part instanceof Entry ? [part] : (part.got ?? []);
-}
-
-/** Adopted, or deferred. */
-export function isForeign({ source }: Entry): boolean {
-  return source.lifetime === 'adopted' || source.lifetime === 'deferred';
 }

@@ -27,8 +27,14 @@ export interface Settings {
 /** What ownership asks of the container that builds for it. */
 export interface Host {
   readonly settings: Settings;
-  /** Visits the cached entries that what `source` builds in `owner` takes, and `owner` itself if it takes that. */
-  visitUses(source: Source, owner: Owner, asHolder: boolean, visit: (used: Entry | Owner) => void): void;
+  /** Visits the cached entries and supplied values that what `source` builds in `owner` takes, and its `Scope`. */
+  visitUses(
+    source: Source,
+    owner: Owner,
+    asHolder: boolean,
+    visit: (used: unknown) => void,
+    visitScope: () => void,
+  ): void;
   /** Called as a container starts to tear down, and again once it has closed. */
   forget(): void;
 }
@@ -257,10 +263,12 @@ export function describeOwner({ isContainer, parent, privacy, name }: Owner): st
 }
 
 export function disposedError(owner: Owner, subject?: PathNode): TenureError {
+  const trail = subject?.key === undefined ? [] : [subject];
+  const state = `${describeOwner(owner)} is ${owner.state === State.Closed ? 'disposed' : 'closing'}.`;
   return new TenureError(
     'SCOPE_DISPOSED',
-    `${subject ? nameOf(subject.key) : 'This'} is out of reach: ${describeOwner(owner)} is ${owner.state === State.Closed ? 'disposed' : 'closing'}.`,
+    trail.length > 0 ? `Cannot resolve ${nameOf(trail[0].key)}: ${state}` : state[0].toUpperCase() + state.slice(1),
     'Finish the work before it closes, hold it open with retain(), or use a new scope.',
-    { trail: subject && [subject] },
+    { trail },
   );
 }

@@ -44,7 +44,8 @@ export abstract class Sweep {
   /** The source of the entry that is being waited for. */
   awaited: Source | undefined = undefined;
   /** Applies `timeout` to the wait in progress. */
-  private arm: (() => void) | undefined = undefined;
+  private arm: ((timeout: number) => void) | undefined = undefined;
+  private armedWith: number | undefined = undefined;
 
   constructor(public outcome: Outcome) {}
 
@@ -54,11 +55,11 @@ export abstract class Sweep {
   /** Starts to close an owner, as part of this sweep, unless it has begun already. */
   protected abstract close(owner: Owner, outcome: Outcome | undefined): void;
 
-  /** Bounds this wait and all later ones, unless they have a bound already. */
+  /** Bounds this wait and all later ones. The tightest bound wins. */
   limit(timeout: number | undefined): void {
-    if (timeout === undefined || this.timeout !== undefined) return;
-    this.timeout = timeout;
-    this.arm?.();
+    if (timeout === undefined) return;
+    this.timeout = Math.min(timeout, this.timeout ?? Infinity);
+    if (this.arm && timeout < this.armedWith!) this.bound(this.arm, timeout);
   }
 
   fail(failure: Failure, owner: Owner): void {
@@ -85,24 +86,34 @@ export abstract class Sweep {
   }
 
   /** Resolves when `begin`'s callback is called, or at the timeout, after `overrun`. */
-  protected wait(begin: (done: () => void) => void, overrun: (timeout: number) => void): Promise<void> {
+  protected wait(
+    begin: (done: () => void) => void,
+    overrun: (timeout: number) => void,
+    first = this.timeout,
+  ): Promise<void> {
     return new Promise((resolve) => {
-      let cancel: (() => void) | undefined;
+      const cancels: (() => void)[] = [];
       const done = (): void => {
-        cancel?.();
+        for (const cancel of cancels) cancel();
         if (this.arm === arm) this.arm = undefined;
         resolve();
       };
-      const arm = (): void => {
-        cancel = startTimer(this.timeout!, () => {
-          overrun(this.timeout!);
+      const arm = (timeout: number): void => {
+        const expire = (): void => {
+          overrun(timeout);
           done();
-        });
+        };
+        cancels.push(startTimer(timeout, expire));
       };
-      this.arm = arm;
-      if (this.timeout !== undefined) arm();
+      this.bound(arm, first);
       begin(done);
     });
+  }
+
+  private bound(arm: (timeout: number) => void, timeout: number | undefined): void {
+    this.arm = arm;
+    this.armedWith = timeout ?? Infinity;
+    if (timeout !== undefined) arm(timeout);
   }
 
   /**
@@ -117,8 +128,7 @@ export abstract class Sweep {
     };
     const unfinished = owners.map((owner) => owner.closing!).filter((closing) => !closing.finished);
     if (unfinished.length === 0) return void collect();
-    this.arm = () => unfinished.forEach((closing) => closing.limit(this.timeout));
-    this.arm();
+    this.bound((timeout) => unfinished.forEach((closing) => closing.limit(timeout)), this.timeout);
     return Promise.all(unfinished.map((closing) => closing.join())).then(collect);
   }
 

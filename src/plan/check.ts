@@ -106,7 +106,8 @@ class Walk {
     }
     if (step.needs !== 0n) this.touchesScopes = true;
     step.height = height + step.weight;
-    step.asynchrony = asynchrony;
+    // Building it once does not show that its singletons are built: the key may have been absent.
+    step.asynchrony = asynchrony !== Asynchrony.None && step.op === 'optional' ? Asynchrony.Direct : asynchrony;
     step.check = Check.Checked;
     this.finished.push(step);
     if (step.height > MAX_DEPTH) this.reportDepth(step);

@@ -40,7 +40,8 @@ export class Planner {
 
   /** A step for every registration that the container can see. */
   roots(): Step[] {
-    return [...this.catalog.keys()].flatMap((key) => this.membersOf(key));
+    const registered = [...this.catalog.keys()].flatMap((key) => this.membersOf(key));
+    return [...registered, ...this.catalog.unwrappable.map((key) => this.stepFor(key))];
   }
 
   stepFor(dependency: unknown): Step {
@@ -123,7 +124,7 @@ export class Planner {
       );
     }
     const args = given.map((arg) => this.catalog.suppliedBy(arg)?.key);
-    const misuse = this.misuseOf(registration, isPrivate, given, args);
+    const misuse = this.misuseOf(nameOf(key), registration, isPrivate, given, args);
     if (misuse) {
       const problem = `${kind}(${nameOf(key)}) cannot work: ${misuse[0]}.`;
       return this.broken(
@@ -143,16 +144,17 @@ export class Planner {
   }
 
   private misuseOf(
+    name: string,
     registration: Registration | undefined,
     isPrivate: boolean,
     given: unknown[],
     args: unknown[],
   ): [problem: string, fix: string] | undefined {
-    const lifetime = registration?.lifetime ?? 'no registered service';
+    const lifetime = registration?.lifetime;
     if (lifetime !== 'transient' && !(isPrivate && lifetime === 'scoped')) {
       return [
-        `it is ${lifetime}`,
-        isPrivate ? 'Make it scoped or transient.' : 'Make it transient, or use factory(owned(Key)).',
+        lifetime ? `it is registered with ${lifetime}()` : 'it leads to no registration',
+        isPrivate ? 'Make it scoped or transient.' : `Make it transient, or use factory(owned(${name})).`,
       ];
     }
     if (registration!.in !== undefined) {
@@ -160,16 +162,16 @@ export class Planner {
     }
     const layers = layersOf(registration!);
     for (const [i, arg] of args.entries()) {
-      const name = nameOf(given[i]);
-      if (arg === undefined) return [`${name} is not a supplied key`, `Declare it with supplied(${name}).`];
-      if (args.indexOf(arg) < i) return [`${name} is listed twice`, 'List each key once.'];
+      const argName = nameOf(given[i]);
+      if (arg === undefined) return [`${argName} is not a supplied key`, `Declare it with supplied(${argName}).`];
+      if (args.indexOf(arg) < i) return [`${argName} is listed twice`, 'List each key once.'];
       if (
         !isPrivate &&
         !layers.some(({ deps }) => deps.some((dep) => this.catalog.suppliedBy(directKey(dep))?.key === arg))
       ) {
         return [
-          `${name} is not among its direct dependencies`,
-          'Use factory(owned(Key), [...]), which supplies all that it builds.',
+          `${argName} is not among its direct dependencies`,
+          `Use factory(owned(${name}), [...]), which supplies all that it builds.`,
         ];
       }
     }

@@ -13,6 +13,8 @@ import type { Registry } from './registry';
  * wrappers are counted in. Working this out late is what lets them be given in any order.
  */
 export class Catalog {
+  /** Keys that have a wrapper and nothing to wrap. */
+  readonly unwrappable: Key[] = [];
   private readonly own: Registry;
 
   constructor(
@@ -60,7 +62,10 @@ export class Catalog {
     return found?.recipe === 'supplied' ? found : undefined;
   }
 
-  notRegistered(key: unknown, fix = 'Register it, or depend on optional(Key) if it may be absent.'): TenureError {
+  notRegistered(key: unknown, fix?: string): TenureError {
+    fix ??= this.unwrappable.includes(key as Key)
+      ? 'decorate() wraps a registration: add one, or remove the wrapper.'
+      : `Register it, or depend on optional(${nameOf(key)}) if it may be absent.`;
     return new TenureError('NOT_REGISTERED', `${nameOf(key)} is not registered.`, suggest(key, this.keys()) + fix, {
       trail: [{ key, lifetime: 'not registered' }],
     });
@@ -112,8 +117,7 @@ export class Catalog {
     const { key } = wrapper;
     const members = membersOf(this.get(key));
     if (members.length === 0) {
-      const error = this.notRegistered(key, 'decorate() wraps a registration: add one, or remove the wrapper.');
-      this.own.add(createRegistration(key, 'transient', 'broken', error, undefined));
+      this.unwrappable.push(key);
     } else {
       this.setMembers(
         key,

@@ -15,6 +15,8 @@ interface ProviderFields extends PlacementFields, Partial<Pick<Registration, 'de
   readonly useAsyncFactory?: unknown;
 }
 
+const CIRCULAR_IMPORT = 'A circular import often causes this: register once every module has loaded.';
+
 const SOURCE = {
   deps: ['an array', Array.isArray],
   useClass: FUNCTION,
@@ -49,7 +51,12 @@ export function readValue(key: unknown, value: unknown, options: unknown): Regis
 
 export function readAlias(key: unknown, target: unknown, options: unknown): Registration {
   check(key, options, ALIAS);
-  if (!isKey(target)) throw invalidRegistration(key, `Its target is ${kindOf(target)}.`, keyAdvice(null));
+  if (!isKey(target))
+    throw invalidRegistration(
+      key,
+      `Its target is ${kindOf(target)}.`,
+      target === undefined ? CIRCULAR_IMPORT : keyAdvice(target),
+    );
   return { ...createRegistration(key, 'alias', 'alias', undefined, options as PlacementFields), deps: [target] };
 }
 
@@ -97,14 +104,24 @@ export function readDecorated(target: unknown): Registration[] {
 
 function check(key: unknown, options: unknown, allowed: Rules): asserts key is Key {
   if (!isKey(key)) {
-    const fix =
-      key === undefined
-        ? 'A circular import often causes this: register once every module has loaded.'
-        : keyAdvice(key);
+    const fix = key === undefined ? CIRCULAR_IMPORT : keyAdvice(key);
     throw new TenureError('INVALID_REGISTRATION', `The key is ${kindOf(key)}.`, fix);
   }
 
-  checkFields(options, allowed, invalidRegistration, key);
+  checkFields(options, allowed, refuseFields, key);
+}
+
+/** The slips that habits from other containers lead to. */
+const HINTS: [slip: string, hint: string][] = [
+  ['are a function', 'To give a class, write { useClass: ... }. '],
+  ['"0" is not', 'To give dependencies, write { deps: [...] }. '],
+  ['"useValue" is not a field', 'A ready value is registered with value(). '],
+  ['"eager" is not a field', 'Only a singleton can be eager. '],
+  ['"in" is not a field', 'Only scoped and supplied keys take "in". '],
+];
+
+function refuseFields(key: unknown, problem: string, fix: string): TenureError {
+  return invalidRegistration(key, problem, (HINTS.find(([slip]) => problem.includes(slip))?.[1] ?? '') + fix);
 }
 
 /** `lead` counts the parameters that come before `deps`: a wrapper's inner instance. */
@@ -123,7 +140,11 @@ function readProvider(
       key,
       use === undefined && sources > 0
         ? 'Its class or factory is undefined: is there a circular import?'
-        : 'It needs one way to be made.',
+        : sources > 0
+          ? 'It has more than one way to be made.'
+          : lead > 0
+            ? 'Its wrapper has no class or factory.'
+            : 'It is not a class, so it needs a class or factory.',
       'Give exactly one of useClass, useFactory and useAsyncFactory.',
     );
   }
