@@ -34,7 +34,10 @@ const OPTIONS = rules({
   setup: FUNCTION,
 });
 
-/** Builds the real `key` in a fork of the container, with each direct dependency mocked unless it is kept. */
+/**
+ * Builds the real `key` in a fork of the container, with each direct dependency mocked unless it is kept. Use
+ * `isolate.async` when the unit, something kept or `setup` is async.
+ */
 export function isolate<K extends Key, Maker extends MockMaker>(
   container: Container,
   key: K,
@@ -52,7 +55,6 @@ export function isolate<K extends Key, Maker extends MockMaker>(
   }
 }
 
-/** Like `isolate`, for when the unit, something kept or `setup` is async. */
 isolate.async = async <K extends Key, Maker extends MockMaker>(
   container: Container,
   key: K,
