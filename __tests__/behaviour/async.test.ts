@@ -1,4 +1,4 @@
-import { all, factory, lazy, optional, owned } from 'tenure-di';
+import { all, factory, lazy, optional, owned, Scope } from 'tenure-di';
 import {
   A,
   after,
@@ -341,4 +341,14 @@ test('an async transient stays async after it has been built', async () => {
     await app.resolveAsync(key);
     expectThrow(() => app.resolve(key), 'ASYNC_REQUIRED', [key.name, 'A']);
   }
+});
+
+test('an optional key that a constructor supplies on the way is still not built unfinished', () => {
+  const app = container()
+    .supplied(Id)
+    .decorate(Id, { useAsyncFactory: soon(A) })
+    .transient(B, { deps: [Scope], useFactory: (scope) => new B(scope.supply(Id, 1)) })
+    .transient(C, { deps: [B, optional(Id)] });
+  expectThrow(() => app.createScope().resolve(C), 'ASYNC_REQUIRED', ['C', 'Id']);
+  expect([built, disposed]).toEqual([['B'], ['B']]);
 });

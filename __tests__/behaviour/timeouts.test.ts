@@ -8,6 +8,7 @@ import {
   C,
   container,
   declared,
+  disposeAfter,
   disposed,
   elapse,
   errorsOf,
@@ -254,4 +255,24 @@ test('a rollback that is stuck is given up on', async () => {
   expect((await failureAfter(100, app.dispose({ timeout: 100 }))).errors).toMatchObject([
     { code: 'TIMEOUT', path: ['A'] },
   ]);
+});
+
+test('a late build that is still being disposed when its scope has closed holds up the container', async () => {
+  const [build, lastDisposer, lateDisposer] = [gate(), gate(), gate()];
+  const app = container()
+    .singleton(A)
+    .scoped(B, { deps: [A], useAsyncFactory: after(build.promise, B), dispose: disposeAfter(lateDisposer.promise) });
+  const scope = app.createScope();
+  scope.defer(() => lastDisposer.promise);
+  const failures = [scope.resolveAsync(B), scope.dispose({ timeout: 100 })].map(rejectionOf);
+  await elapse(100);
+  build.open();
+  await turn();
+  lastDisposer.open();
+  await Promise.all(failures);
+  const done = app.dispose();
+  expect([await isPending(done), disposed]).toEqual([true, []]);
+  lateDisposer.open();
+  await done;
+  expect(disposed).toEqual(['B', 'A']);
 });
