@@ -11,9 +11,7 @@ export interface Blame {
 export function blame(problem: TenureError, survey: Survey, scopes: readonly string[] = []): Blame {
   const trail = reportOf(problem)!.trail!;
   const last = trail.at(-1);
-  const ends = survey.vertices.filter(
-    ({ key, registration }) => key === last?.key && registration?.lifetime === last?.lifetime,
-  );
+  const ends = survey.vertices.filter(({ key, registration }) => registration && key === last?.key);
   switch (problem.code) {
     case 'CIRCULAR_DEPENDENCY': {
       const cycle = trail.slice(trail.slice(0, -1).map(keyOf).lastIndexOf(last!.key));
@@ -22,8 +20,10 @@ export function blame(problem: TenureError, survey: Survey, scopes: readonly str
       const starts = ends.filter((end) => arcs.some(({ from }) => from === end));
       return climb(cycle, starts, isImmediate);
     }
-    case 'CAPTIVE_DEPENDENCY':
-      return climb(trail, ends, () => true, isCaptor(ends[0]?.registration!.in, scopes));
+    case 'CAPTIVE_DEPENDENCY': {
+      const held = ends.filter(({ registration }) => ['scoped', 'supplied'].includes(registration!.lifetime));
+      return climb(trail, held, () => true, isCaptor(held[0]?.registration!.in, scopes));
+    }
     case 'LIMIT_EXCEEDED':
       return climb(trail, ends, isImmediate);
     default:

@@ -41,6 +41,7 @@ export class Survey {
     const { catalog } = planner;
     for (const key of catalog.keys()) for (const member of membersOf(catalog.get(key))) this.reach(member, planner);
     for (const [vertex, seenFrom] of this.visits.values()) this.link(vertex, seenFrom);
+    for (const key of catalog.unwrappable) this.targetsOf(key, planner)[0].faults.push(catalog.notRegistered(key));
   }
 
   private reach(registration: Registration, from: Planner): Vertex {
