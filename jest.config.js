@@ -7,7 +7,12 @@ function project(displayName, testMatch, { setup = [], compilerOptions = {}, ign
     displayName,
     testMatch: testMatch.map((pattern) => `<rootDir>/${pattern}`),
     testPathIgnorePatterns: ['/node_modules/', '/fixtures/', ...ignore],
-    modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/bench', '<rootDir>/__tests__/platforms/'],
+    modulePathIgnorePatterns: [
+      '<rootDir>/dist',
+      '<rootDir>/bench',
+      '<rootDir>/__tests__/platforms/',
+      '<rootDir>/.stryker-tmp',
+    ],
     setupFiles: setup,
     transform: { '\\.ts$': ['ts-jest', { tsconfig }] },
     moduleNameMapper: {
@@ -41,7 +46,8 @@ module.exports = {
       ignore: [only('standard'), only('legacy-without-metadata')],
     }),
     project('package', ['__tests__/**/*.test.ts', 'samples/**/*.test.ts'], {
-      ignore: ['/__tests__/(behaviour|decorators|platforms)/'],
+      ignore: ['/__tests__/(behaviour|decorators|platforms)/', '\\.browser\\.'],
     }),
+    project('browser', ['__tests__/**/*.browser.test.ts']),
   ],
 };

@@ -3,7 +3,7 @@
 //   node/  ES modules that re-export cjs/, so that `import` and `require` reach one copy
 //   esm/   real ES modules, for bundlers and browsers
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -19,11 +19,32 @@ const entries = Object.values(manifest.exports)
   .map((entry) => ({
     name: basename(entry.module, '.mjs'),
     file: entry.default.slice('./dist/cjs/'.length, -'.js'.length),
-  }))
-  .filter(({ file }) => existsSync(`src/${file}.ts`));
+  }));
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+
+// The core runs as one file: it loads sooner, and V8 inlines more of it than across `require`. Each of its modules
+// stays as a line that points there, for the other entry points to import.
+const core = readdirSync('src', { recursive: true })
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => path.endsWith('.ts') && !/^(cli|inspect|integrations|testing)\//.test(path))
+  .map((path) => path.slice(0, -'.ts'.length))
+  .sort();
+await build({
+  absWorkingDir: root,
+  stdin: { contents: core.map((name) => `export * as '${name}' from './src/${name}';`).join('\n'), resolveDir: root },
+  outfile: 'dist/cjs/core.js',
+  bundle: true,
+  format: 'cjs',
+  target: 'es2022',
+});
+for (const name of core) {
+  writeFileSync(
+    `dist/cjs/${name}.js`,
+    `module.exports = require('${name.includes('/') ? '..' : '.'}/core.js')['${name}'];\n`,
+  );
+}
 
 chmodSync(manifest.bin.tenure, 0o755);
 // tsc turns `import()` into `require`, which cannot load a user's ES module.

@@ -1,6 +1,7 @@
 import { Runtime } from './build/runtime';
 import { start, type StartOptions } from './build/start';
 import { checkArgument, FUNCTION } from './errors/arguments';
+import { keepName } from './errors/names';
 import { readSettings, type ContainerOptions } from './options';
 import { prepareHandOver } from './ownership/foreign';
 import { disposedError, State } from './ownership/owner';
@@ -200,6 +201,8 @@ export class Container extends Scope {
     return this.#runtime.edit();
   }
 }
+
+keepName(Container, 'Container');
 
 function createRuntime(options: ContainerOptions | undefined): Runtime {
   const settings = readSettings(options);

@@ -5,7 +5,7 @@ import type { Runtime } from './build/runtime';
 import { supply } from './build/supply';
 import { providersOf } from './build/uses';
 import { checkArgument, FUNCTION, NAME } from './errors/arguments';
-import { kindOf } from './errors/names';
+import { keepName, kindOf } from './errors/names';
 import { invalidArgument } from './errors/tenure-error';
 import { closeAfter, dispose, disposeSync, withOptions } from './ownership/dispose';
 
@@ -201,6 +201,8 @@ export class Scope implements AsyncDisposable, Disposable {
     return `${owner.isContainer ? 'Container' : 'Scope'} ${owner.name ? `"${owner.name}" ` : ''}{ ${facts.join(', ')} }`;
   }
 }
+
+keepName(Scope, 'Scope');
 
 function routeFor(owner: Owner, dependency: unknown): Route {
   if (owner.state === State.Closed) throw disposedError(owner);

@@ -33,3 +33,8 @@ export function summarize(thrown: unknown): string {
 export function abridge(items: readonly string[]): readonly string[] {
   return items.length > 10 ? [...items.slice(0, 10), `and ${items.length - 10} more`] : items;
 }
+
+/** Bundlers rename classes, and our own appear in messages and in logs. */
+export function keepName(target: object, name: string): void {
+  Object.defineProperty(target, 'name', { value: name });
+}

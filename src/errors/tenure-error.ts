@@ -1,4 +1,4 @@
-import { nameOf } from './names';
+import { keepName, nameOf } from './names';
 import { drawPath, type PathNode } from './path';
 
 export type ErrorCode =
@@ -67,6 +67,7 @@ export class TenureError extends Error {
     return `TenureError [${this.code}]: ${this.message}`;
   }
 }
+keepName(TenureError, 'TenureError');
 TenureError.prototype.name = 'TenureError';
 
 /** The parts that a TenureError was made from, or `undefined` for anything else that can be thrown. */

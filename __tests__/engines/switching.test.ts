@@ -1,0 +1,183 @@
+import { all, Container, factory, lazy, owned, Scope, token } from 'tenure-di';
+import { compilation } from '../../src/build/compiler';
+import { thrownBy } from '../support/helpers';
+
+const HOT = compilation.afterCalls + 1;
+const RealFunction = Function;
+
+/** The source of each service's generated function. */
+let sources: string[];
+
+beforeEach(() => {
+  sources = [];
+  globalThis.Function = new Proxy(RealFunction, {
+    construct(target, args) {
+      if (args.length > 1) sources.push(args.at(-1));
+      return Reflect.construct(target, args);
+    },
+  });
+});
+
+afterEach(() => {
+  globalThis.Function = RealFunction;
+  compilation.allowed = true;
+});
+
+function repeat(count: number, action: () => unknown) {
+  for (let i = 0; i < count; i++) action();
+}
+
+class Leaf {}
+
+test('a plan is interpreted until it is hot, and compiled once', () => {
+  const app = new Container().transient(Leaf);
+  repeat(HOT - 1, () => app.resolve(Leaf));
+  expect(sources).toHaveLength(0);
+  repeat(HOT, () => app.resolve(Leaf));
+  expect(sources).toHaveLength(1);
+});
+
+test('jit: false never generates code', () => {
+  const app = new Container({ jit: false }).transient(Leaf);
+  repeat(2 * HOT, () => app.resolve(Leaf));
+  expect(sources).toEqual([]);
+});
+
+test('in a page, jit is off unless it is asked for', () => {
+  Object.assign(globalThis, { document: {} });
+  const [byDefault, asked] = [undefined, { jit: true }].map((options) => new Container(options).transient(Leaf));
+  Reflect.deleteProperty(globalThis, 'document');
+  repeat(HOT, () => byDefault.resolve(Leaf));
+  expect(sources).toHaveLength(0);
+  repeat(HOT, () => asked.resolve(Leaf));
+  expect(sources).toHaveLength(1);
+});
+
+test('where code generation is refused, it is tried once, and the interpreter goes on', () => {
+  const refuse = jest.fn(() => {
+    throw new EvalError('refused');
+  });
+  globalThis.Function = new Proxy(RealFunction, { construct: refuse });
+  for (const app of [new Container().transient(Leaf), new Container().transient(Leaf)]) {
+    repeat(2 * HOT, () => app.resolve(Leaf));
+    expect(app.resolve(Leaf)).toBeInstanceOf(Leaf);
+  }
+  expect(refuse).toHaveBeenCalledTimes(1);
+});
+
+test('instances, order, errors and rollback are the same on each side of the switch', async () => {
+  let log: string[] = [];
+  let failing = false;
+  const part = (name: string) => () => {
+    if (failing && name === 'handler') throw new Error('boom');
+    return { dispose: () => log.push(name) };
+  };
+  const app = new Container()
+    .singleton('pool', { useFactory: part('pool') })
+    .scoped('session', { deps: ['pool'], useFactory: part('session') })
+    .transient('buffer', { useFactory: part('buffer') })
+    .transient('handler', { deps: ['session', 'buffer', owned('buffer')], useFactory: part('handler') });
+
+  const older = app.createScope();
+  const session = older.resolve('session');
+  const seen = new Set<string>();
+  for (let i = 0; i < HOT + 10; i++) {
+    const scope = app.createScope();
+    log = [];
+    failing = true;
+    const { message } = thrownBy(() => scope.resolve('handler'));
+    failing = false;
+    scope.resolve('handler');
+    await scope.dispose();
+    seen.add(JSON.stringify([message, log]));
+  }
+  expect(sources.length).toBeGreaterThan(0);
+  expect([...seen].map((each) => JSON.parse(each)[1])).toEqual([
+    ['buffer', 'buffer', 'handler', 'buffer', 'buffer', 'session'],
+  ]);
+  repeat(HOT, () => expect(older.resolve('session')).toBe(session));
+});
+
+test('a switch in the middle of a build leaves that build whole', () => {
+  const Depth = token<number>('Depth');
+  const app = new Container().supplied(Depth).transient('node', {
+    deps: [Depth, factory('node', [Depth])],
+    useFactory: (depth, make) => (depth === 0 ? 1 : make(depth - 1) + make(depth - 1)),
+  });
+  expect(app.resolve(factory('node', [Depth]))(10)).toBe(1024);
+  expect(sources).toHaveLength(1);
+});
+
+test('a singleton folded into compiled code is not handed out once it is disposed', async () => {
+  let code;
+  const app = new Container()
+    .singleton('pool', { useFactory: () => ({ dispose() {} }) })
+    .transient('query', { deps: ['pool'], useFactory: (pool) => ({ pool }) })
+    .transient('job', {
+      deps: [Scope],
+      useFactory: (scope) => scope,
+      dispose: (scope) => (code = thrownBy(() => scope.resolve('query')).code),
+    });
+  // The job is older than the pool, and what it resolves through its scope is not on record: the pool goes first.
+  const scope = app.resolve(owned('job')).value;
+  repeat(HOT, () => scope.resolve('query'));
+  expect(sources).toHaveLength(1);
+  await app.dispose();
+  expect(code).toBe('SCOPE_DISPOSED');
+});
+
+test('no name, key or value of the user enters generated source', () => {
+  const hostile = '*/"\'`\n}; throw new Error("injected") //';
+  const Named = Object.defineProperty(class {}, 'name', { value: hostile });
+  const Token = token<string>(hostile);
+  const app = new Container()
+    .value(Token, hostile)
+    .scoped(Named, { in: hostile })
+    .alias(Symbol.for(hostile), Named)
+    .transient(hostile, { deps: [Token, Symbol.for(hostile), all(Named), lazy(Named)], useFactory: (text) => text });
+  const scope = app.createScope(hostile);
+  repeat(HOT, () => scope.resolve(hostile));
+  expect(scope.resolve(hostile)).toBe(hostile);
+  expect(sources.length).toBeGreaterThan(1);
+  expect(sources.filter((source) => source.includes('injected'))).toEqual([]);
+});
+
+test('generated code grows with the services, not with the paths through them, and no two texts are equal', () => {
+  const sizeFor = (diamonds: number) => {
+    sources = [];
+    const app = new Container().scoped('join0', { useFactory: () => 0 });
+    for (let i = 1; i <= diamonds; i++) {
+      for (const side of ['left', 'right'])
+        app.scoped(`${side}${i}`, { deps: [`join${i - 1}`], useFactory: (below) => below });
+      app.scoped(`join${i}`, { deps: [`left${i}`, `right${i}`], useFactory: (left) => left + 1 });
+    }
+    const scope = app.createScope();
+    repeat(HOT, () => scope.resolve(`join${diamonds}`));
+    expect(app.createScope().resolve(`join${diamonds}`)).toBe(diamonds);
+    expect(new Set(sources).size).toBe(3 * diamonds + 1);
+    return sources.join('').length;
+  };
+  expect(sizeFor(100) / sizeFor(50)).toBeLessThan(2.1);
+});
+
+test.each(['resolve', 'resolveAsync'] as const)(
+  '%s takes the compiled path once the async parts are built',
+  async (method) => {
+    const app = new Container()
+      .singleton('pool', { useAsyncFactory: async () => 'pool' })
+      .scoped('connection', { deps: ['pool'], useAsyncFactory: async (pool) => `${pool} connection` })
+      .transient('query', { deps: ['pool', 'connection'], useFactory: (...parts) => parts });
+    const scope = app.createScope();
+    await scope.resolveAsync('connection');
+    for (let i = 0; i < HOT; i++) await scope[method]('query');
+    expect(sources).toHaveLength(1);
+    expect(await scope[method]('query')).toEqual(['pool', 'pool connection']);
+    expect(thrownBy(() => app.createScope().resolve('query')).code).toBe('ASYNC_REQUIRED');
+  },
+);
+
+test('what a handle builds gets hot too', () => {
+  const make = new Container().transient(Leaf).resolve(factory(owned(Leaf)));
+  repeat(HOT, () => make()[Symbol.dispose]());
+  expect(sources.filter((source) => source.includes('new use('))).toHaveLength(1);
+});
