@@ -4,7 +4,7 @@ import { scenarios } from './scenarios.mjs';
 
 const WARM_UP_MS = 400;
 const BATCH_MS = 20;
-const BATCHES = 31;
+const BATCHES = 15;
 
 const [scenarioName, entrantName] = process.argv.slice(2);
 const scenario = scenarios[scenarioName].setUp(await entrants[entrantName].load());

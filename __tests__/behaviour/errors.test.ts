@@ -1,4 +1,4 @@
-import { Scope, TenureError } from 'tenure-di';
+import { Container, Scope, TenureError } from 'tenure-di';
 import {
   A,
   B,
@@ -101,4 +101,15 @@ test('a scope prints as a summary', async () => {
   ]);
   await app.dispose();
   expect(inspect(app)).toBe('Container { disposed }');
+});
+
+test("a wiring error's stack trace reaches the caller", () => {
+  const app = new Container().transient('a', { deps: ['missing'], useFactory: () => 0 });
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = 10;
+  const error = thrownBy(function askingForIt() {
+    app.resolve('a');
+  });
+  Error.stackTraceLimit = limit;
+  expect(error.stack).toContain('askingForIt');
 });

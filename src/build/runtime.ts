@@ -1,5 +1,5 @@
 import { kindOf, nameOf } from '../errors/names';
-import { invalidArgument, TenureError } from '../errors/tenure-error';
+import { extendPath, invalidArgument, TenureError } from '../errors/tenure-error';
 import { cached, sizeCache } from '../ownership/cache';
 import { isObject } from '../ownership/disposers';
 import { Entry, Phase, type Part, type Source } from '../ownership/entry';
@@ -112,7 +112,8 @@ export class Runtime implements Host {
     this.seal();
     const step = planner.stepFor(dependency);
     const [problem] = check(planner, [step], 1);
-    if (problem) throw problem;
+    // Copied for the sake of its stack trace, which the check's own frames have filled.
+    if (problem) throw extendPath(problem, []);
     const route = this.routeOf(step);
     if (isKey(dependency)) this.routes.set(dependency, route);
     return route;

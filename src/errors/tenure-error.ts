@@ -89,7 +89,6 @@ export function extendPath(
   above: readonly PathNode[],
   others: readonly unknown[] = [],
 ): TenureError {
-  if (above.length + others.length === 0) return error;
   const report = reportOf(error)!;
   let trail = [...above, ...report.trail!];
   if (error.code === 'CIRCULAR_DEPENDENCY') {

@@ -1,0 +1,81 @@
+/** What the container cannot see, and what a user gets then. docs/guarantees.md lists these as limits. */
+import { Container, Scope } from 'tenure-di';
+import { rejectionOf, thrownBy } from '../support/helpers';
+
+let disposed: string[];
+beforeEach(() => (disposed = []));
+afterEach(() => jest.useRealTimers());
+
+const resource = (name: string) => ({ dispose: () => void disposed.push(name) });
+
+test('an async factory that awaits itself after its first await hangs until a timeout names it', async () => {
+  jest.useFakeTimers();
+  const app = new Container().singleton('pool', {
+    deps: [Scope],
+    async useAsyncFactory(scope) {
+      await undefined;
+      return scope.resolveAsync('pool');
+    },
+  });
+  const started = rejectionOf(app.start({ timeout: 100 }));
+  await jest.advanceTimersByTimeAsync(200);
+  expect(await started).toMatchObject({ code: 'TIMEOUT', path: ['pool'] });
+});
+
+test('a disposer that awaits its own scope after its first await hangs until a timeout names it', async () => {
+  jest.useFakeTimers();
+  const scope = new Container().createScope();
+  scope.adopt(resource('older'));
+  scope.defer(async function flush() {
+    await undefined;
+    await scope.dispose().catch(() => {});
+  });
+  const closed = rejectionOf(scope.dispose({ timeout: 100 }));
+  await jest.advanceTimersByTimeAsync(99);
+  expect(disposed).toEqual([]);
+  await jest.advanceTimersByTimeAsync(1);
+  expect((await closed).errors).toMatchObject([{ code: 'TIMEOUT', path: ['flush'] }]);
+  expect(disposed).toEqual(['older']);
+});
+
+test('what an instance resolves through Scope later is disposed before it', async () => {
+  const app = new Container()
+    .singleton('pool', { useFactory: () => resource('pool') })
+    .singleton('user', { deps: [Scope], useFactory: (scope) => ({ ...resource('user'), scope }) });
+  app.resolve('user').scope.resolve('pool');
+  await app.dispose();
+  expect(disposed).toEqual(['pool', 'user']);
+});
+
+test('what a failed factory got through Scope stays until its owner closes', async () => {
+  const app = new Container().transient('buffer', { useFactory: () => resource('buffer') }).transient('job', {
+    deps: [Scope],
+    useFactory(scope) {
+      scope.resolve('buffer');
+      scope.adopt(resource('socket'));
+      throw new Error('boom');
+    },
+  });
+  expect(thrownBy(() => app.resolve('job')).code).toBe('CONSTRUCTION_FAILED');
+  expect(disposed).toEqual([]);
+  await app.dispose();
+  expect(disposed).toEqual(['socket', 'buffer']);
+});
+
+test('a proxy that forwards dispose is another object, unless its provider says dispose: false', async () => {
+  const app = new Container()
+    .singleton('twice', { useFactory: () => resource('twice') })
+    .decorate('twice', { useFactory: (inner) => new Proxy(inner, {}) })
+    .singleton('once', { useFactory: () => resource('once') })
+    .decorate('once', { useFactory: (inner) => new Proxy(inner, {}), dispose: false });
+  for (const key of ['twice', 'once']) app.resolve(key);
+  await app.dispose();
+  expect(disposed).toEqual(['once', 'twice', 'twice']);
+});
+
+test('a disposer that is added after the build is not seen', async () => {
+  const app = new Container().singleton('late', { useFactory: () => ({}) });
+  Object.assign(app.resolve('late'), resource('late'));
+  await app.dispose();
+  expect(disposed).toEqual([]);
+});
