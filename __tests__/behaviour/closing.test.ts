@@ -1,4 +1,4 @@
-import { all, lazy, optional, owned, Scope, ScopeSignal } from 'tenure-di';
+import { all, Container, lazy, optional, owned, Scope, ScopeSignal } from 'tenure-di';
 import {
   A,
   after,
@@ -317,4 +317,29 @@ test('a lazy that several wait for refuses them all when its owner closes', asyn
     app.dispose(),
   ]);
   expect(disposed).toEqual(['A']);
+});
+
+describe('a build in a private scope that waits for its ScopeSignal does not hold up the owner', () => {
+  const untilAborted = (signal: AbortSignal) => new Promise((resolve) => signal.addEventListener('abort', resolve));
+  const wire = () =>
+    new Container()
+      .transient('dial', { deps: [ScopeSignal], useAsyncFactory: untilAborted })
+      .transient('job', { deps: [lazy('dial'), ScopeSignal], useFactory: (dial, signal) => ({ dial, signal }) });
+
+  test('while the handle is being built', async () => {
+    const app = wire();
+    const idle = app.resolve(owned('job')).value;
+    const asked = rejectionOf(app.resolveAsync(owned('dial')));
+    let idleWasAborted;
+    app.defer(() => (idleWasAborted = idle.signal.aborted));
+    await app.dispose();
+    expect([(await asked).code, idleWasAborted]).toEqual(['SCOPE_DISPOSED', false]);
+  });
+
+  test('later, through a lazy', async () => {
+    const app = wire();
+    const dialled = app.resolve(owned('job')).value.dial.async();
+    await app.dispose();
+    expect(await dialled).toMatchObject({ type: 'abort' });
+  });
 });

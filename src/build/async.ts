@@ -171,7 +171,8 @@ async function construct(
       if (init && owner.state < State.Sweeping) await runProvider(task, entry, () => init(value));
       if (owner.state >= State.Sweeping) throw disposedError(owner);
     } catch (error) {
-      keep(step, owner, value, args, undefined, parts, 0);
+      // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
+      if (registration.dispose || !values.includes(value)) keep(step, owner, value, args, undefined, parts, 0);
       throw error;
     }
     keep(step, owner, value, args, entry, parts, 0);

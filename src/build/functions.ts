@@ -24,14 +24,16 @@ export function createLazy(step: Step, owner: Owner): Lazy<unknown> {
     if (entry !== undefined && entry.phase !== Phase.Live) throw disposedError(entry.owner, entry.source);
     return value;
   };
-  get.async = async (): Promise<unknown> => {
-    if (link.memo === undefined && link.task === undefined) return resolveAsync(route, owner, NONE, link);
+  const join = async (): Promise<unknown> => {
     if (link.memo === undefined) {
       await promised((done) => (link.task as Task).join(currentTask(), done));
       if (owner.state >= State.TearingDown) throw disposedError(owner, subjectOf(step));
     }
     return get();
   };
+  // Not an async function: it would pass the value on some turns after the last check that the owner is open.
+  get.async = (): Promise<unknown> =>
+    link.memo === undefined && link.task === undefined ? resolveAsync(route, owner, NONE, link) : join();
   return get;
 }
 

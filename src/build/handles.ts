@@ -70,7 +70,10 @@ export function buildHandle(step: Step, owner: Owner, args: Args): unknown {
     } finally {
       scope.running--;
     }
-  } else if (scope.privacy!.root.phase !== Phase.Live) throw cycleError(step);
+  } else if (scope.privacy!.root.phase !== Phase.Live) {
+    assertOpen(subjectOf(step), runtimeOf(owner).owner);
+    throw cycleError(step);
+  }
   return handOut(scope, owner, loose, captureOrigin(owner.host));
 }
 

@@ -1,5 +1,7 @@
+import { isObject } from '../ownership/disposers';
 import { Phase, type Entry } from '../ownership/entry';
-import { State, type Owner } from '../ownership/owner';
+import { disposedError, State, type Owner } from '../ownership/owner';
+import { stampOf } from '../ownership/stamp';
 import type { Op, Step } from '../plan/step';
 import { asyncRequired, Unwinding } from './failures';
 import { createFactory, createLazy } from './functions';
@@ -32,7 +34,13 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
 }
 
 const OTHERS: Partial<Record<Op, typeof interpret>> = {
-  value: (step) => step.value,
+  value(step, owner) {
+    // One that was handed over to the container resolves only until its turn comes.
+    const container = runtimeOf(owner).owner;
+    const entry = container.state >= State.Sweeping && isObject(step.value) ? stampOf(step.value) : undefined;
+    if (entry?.phase === Phase.Ended && entry.owner === container) throw disposedError(container, step);
+    return step.value;
+  },
   supplied: suppliedValue,
   argument: (step, _, args) => args[step.value as number],
   scope: (_, owner) => runtimeOf(owner).faceOf(owner),

@@ -1,6 +1,6 @@
 import { isObject } from '../ownership/disposers';
 import { Phase, type Entry, type Part } from '../ownership/entry';
-import type { Link } from '../ownership/link';
+import { tangle, type Link } from '../ownership/link';
 import { disposedError, State, type Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
 import { stampOf } from '../ownership/stamp';
@@ -58,7 +58,11 @@ export class Route {
 
   /** Throws what can be known before building, and gives the way to anything async that is unbuilt. */
   preflight(owner: Owner, args: Args, joining: boolean): Step[] | undefined {
-    if (owner.state === State.Closed) throw disposedError(owner, subjectOf(this.step));
+    if (owner.state !== State.Open) {
+      if (owner.state === State.Closed) throw disposedError(owner, subjectOf(this.step));
+      // An ancestor may have sorted its entries already, without what this is about to take.
+      if (owner.state === State.Closing) tangle(owner, true);
+    }
     if (this.mayNeedScope && owner.isContainer) {
       const chain = findScoped(this.step);
       if (chain) throw scopeRequired(chain);
@@ -111,9 +115,11 @@ export class Route {
       return;
     }
     link.record([step], parts);
-    if (link.remembers) {
+    // The caller of a build that a teardown overtook is refused, and so is any later one.
+    if (link.remembers && owner.state < State.TearingDown) {
       const entry = isObject(value) ? stampOf(value) : undefined;
-      link.memo ??= { value, entry: entry?.phase === Phase.Live ? entry : undefined };
+      // An object with no disposer may carry the stamp of an unrelated scope, whose provider only passed it on.
+      link.memo ??= { value, entry: entry?.phase === Phase.Live && owner.isWithin(entry.owner) ? entry : undefined };
     }
   }
 

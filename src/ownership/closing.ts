@@ -16,7 +16,8 @@ export class Closing extends Sweep {
   grace: number | undefined = undefined;
   /** Whether an ancestor began it, or cut it short. */
   forced = false;
-  wasTangled = false;
+  /** The sweep that began it, if no caller did. */
+  partOf: Sweep | undefined = undefined;
   /** What `dispose` returns. */
   completion: Promise<void> | undefined = undefined;
   /** Called when the last lease, or the last build, ends. */
@@ -74,11 +75,15 @@ export class Closing extends Sweep {
     closeAsPartOf(this, owner, outcome);
   }
 
+  /** Its private scopes work until their turn, so a build may begin there, and take what is still here. */
+  protected override held(): Promise<void> | undefined {
+    return this.owner.builds > 0 && this.owner.newest !== undefined ? this.unheld('builds') : undefined;
+  }
+
   protected next(): Entry | undefined {
     const { owner } = this;
     if (owner.tangled) {
       owner.tangled = false;
-      this.wasTangled = true;
       for (const entry of teardownOrder(owner.entries()).reverse()) {
         owner.unlink(entry);
         owner.append(entry);
@@ -149,7 +154,13 @@ export class Closing extends Sweep {
   private unheld(kind: HoldKind): Promise<void> {
     const { owner } = this;
     return this.wait(
-      (done) => (this.onUnheld = () => owner[kind] === 0 && done()),
+      (done) => {
+        this.onUnheld = () => owner[kind] === 0 && done();
+        // A build in a private scope may be waiting for that scope's signal, whose turn would never come.
+        if (kind === 'builds')
+          for (const inner of owner.subtree(({ builds }) => builds > 0))
+            (inner.teardownController ??= new AbortController()).abort();
+      },
       (timeout) => {
         const holds = holdsUnder(owner, kind);
         const error = overdue(holds, timeout);
@@ -171,6 +182,7 @@ export function closeAsPartOf(sweep: Sweep, owner: Owner, outcome: Outcome | und
   if (owner.closing !== undefined) return;
   const closing = new Closing(owner, outcome);
   closing.forced = true;
+  closing.partOf = sweep;
   closing.timeout = sweep.timeout;
   closing.sync = sweep.sync;
   closing.start();

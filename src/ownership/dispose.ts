@@ -39,7 +39,7 @@ export function dispose(owner: Owner, options: DisposeOptions | undefined): Prom
   return (closing.completion ??= completionOf(closing));
 }
 
-function begin(owner: Owner, options: DisposeOptions | undefined): Closing {
+export function begin(owner: Owner, options: DisposeOptions | undefined): Closing {
   const outcome = options?.outcome;
   let { closing } = owner;
   if (closing === undefined) {

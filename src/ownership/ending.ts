@@ -44,6 +44,19 @@ export function warnOf(owner: Owner, source: Source, cause: unknown, what = 'The
   );
 }
 
+/** Whether closing a shared scope may come, through the handles inside it, to close `holder` and wait for it. */
+export function leadsBackTo(scope: Owner, holder: Owner): boolean {
+  const around = holder.lineage().filter(({ privacy }) => privacy?.handles);
+  if (around.length === 0 || !scope.privacy!.handles) return false;
+  const reached = new Set([scope]);
+  for (const owner of reached) {
+    if (around.includes(owner)) return true;
+    for (const child of owner.children()) reached.add(child);
+    for (const { extras } of owner.entries()) if (extras?.scope) reached.add(extras.scope);
+  }
+  return false;
+}
+
 /**
  * Gives up an entry's claim on its private scope, and gives that scope if it should now close. A shared scope
  * closes with its last handle.

@@ -1,11 +1,12 @@
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { DisposeOptions, Owned } from '../registration/products';
-import { dispose, disposeSync, DONE, refuseIfWaiting, withOptions } from './dispose';
-import { end, expire, scopeToClose } from './ending';
+import { begin, dispose, disposeSync, DONE, refuseIfWaiting, withOptions } from './dispose';
+import { end, expire, leadsBackTo, scopeToClose } from './ending';
 import { Entry, Phase, type Source } from './entry';
 import { Owner } from './owner';
 import { stamp } from './stamp';
+import { isInsideDisposerOf } from './sweep';
 
 /**
  * Opens a private scope. Its anchor joins the parent's order at once, so that the scope is closed even if its build
@@ -65,7 +66,12 @@ class Handle<T> implements Owned<T> {
   dispose(options?: DisposeOptions): Promise<void> {
     return withOptions(options, () => {
       const scope = this.#letGo();
-      return scope ? dispose(scope, options) : DONE;
+      if (scope === undefined) return DONE;
+      const { owner } = this.#entry;
+      if (!isInsideDisposerOf(owner) || !leadsBackTo(scope, owner)) return dispose(scope, options);
+      // Waiting would be waiting for the caller itself.
+      begin(scope, options);
+      return DONE;
     });
   }
 

@@ -1,5 +1,5 @@
 import { Entry, Phase, type Part, type Source } from './entry';
-import { State, type Owner } from './owner';
+import type { Owner } from './owner';
 
 /**
  * The late edges of one `lazy`, `factory` or `shared` function: what its holder has got through it. It is a part
@@ -41,15 +41,16 @@ export class Link {
   }
 
   private noteLateEdge(): void {
-    // A holder that is already being disposed has no more claim on the order.
-    if (!this.owner.closing?.current?.includes(this)) tangle(this.owner);
+    // A holder that is already being disposed has no more claim on its own owner's order, only on those further out.
+    tangle(this.owner, this.owner.closing?.currentParts?.includes(this));
   }
 }
 
 /** An edge out of a private scope is an edge of its handle too, so the ancestors' orders may change as well. */
-export function tangle(from: Owner): void {
+export function tangle(from: Owner, isWaitedFor = false): void {
   for (let owner: Owner | undefined = from; owner; owner = owner.parent) {
-    owner.tangled = true;
-    if (owner.state >= State.TearingDown) return;
+    // An owner that is waiting for the user already need not sort again, which would make closing quadratic.
+    if (!isWaitedFor) owner.tangled = true;
+    isWaitedFor = owner.closing?.partOf !== undefined && owner.closing.partOf === owner.parent?.closing;
   }
 }

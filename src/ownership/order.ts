@@ -48,8 +48,9 @@ function usesAmong(entries: readonly Entry[]): Uses[] {
     if (scope?.privacy!.anchor !== entry) visitUses(entry, visit, visitScope);
     else {
       for (const inner of scope.subtree()) {
-        // The edges of what it is disposing now are gone, late ones too, so it must finish first.
-        if (inner.closing?.wasTangled) uses.unseen = entries.length;
+        const { currentSource: source, currentParts: parts, currentArgs } = inner.closing ?? {};
+        if (source) visitUses({ owner: inner, source, parts, extras: undefined }, visit, visitScope);
+        currentArgs?.forEach(visit);
         for (const held of inner.entries()) visitUses(held, visit, visitScope);
       }
     }
@@ -58,7 +59,7 @@ function usesAmong(entries: readonly Entry[]): Uses[] {
 }
 
 function visitUses(
-  { owner, source, parts = [], extras }: Entry,
+  { owner, source, parts = [], extras }: Pick<Entry, 'owner' | 'source' | 'parts' | 'extras'>,
   visit: (used: unknown) => void,
   visitScope: () => void,
 ): void {

@@ -2,7 +2,7 @@ import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Outcome } from '../registration/products';
 import { callDisposer } from './disposers';
-import { end, scopeToClose, warnOf } from './ending';
+import { end, leadsBackTo, scopeToClose, warnOf } from './ending';
 import type { Entry, Part, Source } from './entry';
 import type { Owner } from './owner';
 
@@ -39,8 +39,10 @@ export abstract class Sweep {
   timeout: number | undefined = undefined;
   /** Whether to prefer `[Symbol.dispose]`. */
   sync = false;
-  /** The parts of the entry that is being disposed. */
-  current: Part[] | undefined = undefined;
+  /** What the entry that is being disposed still uses, though it has left its owner's list. */
+  currentSource: Source | undefined = undefined;
+  currentParts: Part[] | undefined = undefined;
+  currentArgs: readonly unknown[] | undefined = undefined;
   /** The source of the entry that is being waited for. */
   awaited: Source | undefined = undefined;
   /** Applies `timeout` to the wait in progress. */
@@ -72,8 +74,17 @@ export abstract class Sweep {
     if (this.outcome.status !== 'failed') this.outcome = Object.freeze({ status: 'failed', error });
   }
 
+  /** What must end before the next entry is chosen. */
+  protected held(): Promise<void> | undefined {
+    return undefined;
+  }
+
   protected run(): void {
-    for (let entry = this.next(); entry !== undefined; entry = this.next()) {
+    for (;;) {
+      const held = this.held();
+      if (held !== undefined) return this.resumeAfter(held, undefined);
+      const entry = this.next();
+      if (entry === undefined) break;
       if (entry.disposer === undefined && entry.extras === undefined) {
         end(entry);
         continue;
@@ -81,7 +92,7 @@ export abstract class Sweep {
       const waiting = entry.extras?.scope === undefined ? this.dispose(entry) : this.closeBehind(entry);
       if (waiting !== undefined) return this.resumeAfter(waiting, entry.source);
     }
-    this.current = undefined;
+    this.currentSource = this.currentParts = this.currentArgs = undefined;
     this.finish();
   }
 
@@ -132,7 +143,7 @@ export abstract class Sweep {
     return Promise.all(unfinished.map((closing) => closing.join())).then(collect);
   }
 
-  private resumeAfter(waiting: Promise<void>, source: Source): void {
+  private resumeAfter(waiting: Promise<void>, source: Source | undefined): void {
     this.awaited = source;
     this.sync = false;
     void waiting.then(() => this.run());
@@ -142,7 +153,10 @@ export abstract class Sweep {
     const scope = scopeToClose(entry);
     countDisposer(entry.owner, 1);
     end(entry);
-    const waiting = scope && this.closeAll([scope], this.outcome);
+    // Each would wait for the other. The container waits for the shared scope in any case.
+    const isMutual = scope !== undefined && leadsBackTo(scope, entry.owner);
+    if (isMutual) this.close(scope, this.outcome);
+    const waiting = scope && (!isMutual || scope.closing!.finished) ? this.closeAll([scope], this.outcome) : undefined;
     countDisposer(entry.owner, -1);
     return waiting;
   }
@@ -150,7 +164,9 @@ export abstract class Sweep {
   private dispose(entry: Entry): Promise<void> | undefined {
     const { value, disposer, owner, source } = entry;
     const traced = disposer === undefined ? undefined : owner.host.settings.tracer?.('dispose', source, owner);
-    this.current = entry.parts;
+    this.currentSource = source;
+    this.currentParts = entry.parts;
+    this.currentArgs = entry.extras?.args;
     countDisposer(owner, 1);
     try {
       end(entry);
