@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { bareInstall, copyOfTree, installInEmptyFolder, project, tarball, write } from '../support/projects.mjs';
+import { attempt, run } from '../support/shell.mjs';
+import { COMPILERS, fromHere, NODE } from '../support/tools.mjs';
+
+export const checks = new Map();
+
+const tenure = (install, ...args) => [join(install, 'node_modules/.bin/tenure'), ...args];
+
+async function runReadmeExample(install) {
+  const readme = readFileSync(join(install, 'node_modules/tenure-di/README.md'), 'utf8');
+  const [, example] = readme.match(/^```ts\n([^]*?)^```$/m);
+  const promised = [...example.matchAll(/\/\/ prints: (.*)$/gm)].map(([, line]) => line);
+  assert.notEqual(promised.length, 0, 'The example does not say what it prints.');
+  write(install, { 'readme.mts': example });
+  await run(install, [...COMPILERS['tsc 6'], '--strict', '--target', 'es2022', '--module', 'nodenext', 'readme.mts']);
+  assert.equal(await run(install, [NODE, 'readme.mjs']), promised.join('\n'));
+}
+
+checks.set('installs from a git URL', async () => {
+  const source = copyOfTree();
+  const git = ['git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false'];
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Copy']]) await run(source, [...git, ...args]);
+  const install = await installInEmptyFolder(`git+${pathToFileURL(source)}`);
+  await runReadmeExample(install);
+  assert.match(await run(install, tenure(install, '--help')), /^Usage: tenure/);
+});
+
+checks.set("runs the README's example in an empty folder", async () => runReadmeExample(await bareInstall()));
+
+checks.set('brings no dependency, and only its own files', async () => {
+  const modules = join(await bareInstall(), 'node_modules');
+  assert.deepEqual(
+    readdirSync(modules).filter((name) => !name.startsWith('.')),
+    ['tenure-di'],
+  );
+  assert.deepEqual(readdirSync(join(modules, 'tenure-di')).sort(), ['LICENSE', 'README.md', 'dist', 'package.json']);
+});
+
+checks.set('the core loads no framework, Node module or other entry point', async () => {
+  const install = await bareInstall();
+  for (const condition of ['module', 'node']) {
+    const { metafile } = await build({
+      stdin: { contents: "export * from 'tenure-di'", resolveDir: install },
+      absWorkingDir: install,
+      platform: 'neutral',
+      conditions: [condition],
+      bundle: true,
+      write: false,
+      metafile: true,
+      // With no peer installed and no Node module known, importing either is an error.
+      logLevel: 'silent',
+    });
+    const code = Object.keys(metafile.inputs).filter((path) => path !== '<stdin>');
+    const sources = code.flatMap((path) => [
+      path,
+      ...(readFileSync(join(install, path), 'utf8').match(/^\/\/ src\/.*/gm) ?? []),
+    ]);
+    assert.ok(sources.some((path) => path.includes('/ownership/')));
+    assert.deepEqual(
+      sources.filter((path) => /\/(integrations|testing|inspect|cli)\b/.test(path)),
+      [],
+    );
+  }
+});
+
+checks.set('a bundler takes one copy for import and require', async () => {
+  const contents = "import { Container } from 'tenure-di'; console.log(Container === require('tenure-di').Container);";
+  for (const platform of ['node', 'browser']) {
+    const folder = await project();
+    await build({ stdin: { contents, resolveDir: folder }, bundle: true, platform, outfile: join(folder, 'out.js') });
+    assert.equal(await run(folder, [NODE, 'out.js']), 'true');
+  }
+});
+
+checks.set('the tenure command loads ESM, CommonJS and TypeScript', async () => {
+  const wiring = "new Container().scoped('Orders', { deps: ['Pool'], useFactory: () => ({}) })";
+  const sound = `import { Container } from 'tenure-di'; export default ${wiring}.value('Pool', 1)`;
+  const folder = await project({
+    'sound.mjs': sound,
+    'sound.mts': `${sound} as Container`,
+    'broken.cjs': `const { Container } = require('tenure-di'); module.exports = ${wiring}`,
+  });
+  const install = join(folder, '..');
+  await run(folder, tenure(install, 'check', 'sound.mjs'));
+  const graph = JSON.parse(await run(folder, tenure(install, 'graph', 'sound.mts', '--format', 'json')));
+  assert.deepEqual(graph.nodes.map(({ name }) => name).sort(), ['Orders', 'Pool']);
+  assert.match(await run(folder, tenure(install, 'graph', 'sound.mjs', '--format', 'html')), /dagre/);
+  const { status, stdout, stderr } = await attempt(folder, tenure(install, 'check', 'broken.cjs'));
+  assert.equal(status, 1);
+  assert.match(stdout + stderr, /NOT_REGISTERED/);
+});
+
+checks.set('publint', async () => {
+  await run(await bareInstall(), [fromHere('.bin/publint'), 'run', await tarball(), '--strict']);
+});
+
+checks.set('arethetypeswrong', async () => {
+  await run(await bareInstall(), [
+    fromHere('.bin/attw'),
+    await tarball(),
+    '--no-definitely-typed',
+    '--format',
+    'ascii',
+  ]);
+});
