@@ -1,0 +1,221 @@
+/** Random programs. fast-check draws and shrinks loose sketches, which are then shaped into graphs that register. */
+import fc from 'fast-check';
+import { MIXES } from './mixes';
+import type { Mix } from './mixes';
+import { ARGUMENTS, forwards, givesFunction, SUPPLIED } from './program';
+import type { Dependency, Disposer, Form, Graph, Program, Provider, Registration, Step } from './program';
+import { findFaultInLayer } from './wiring';
+
+/** One of the names, as often as its weight says. Shrinks towards the first. */
+function weighted<T extends string>(weights: Record<T, number>): fc.Arbitrary<T> {
+  const table = (Object.keys(weights) as T[]).flatMap((name) => Array<T>(weights[name]).fill(name));
+  return fc.nat(table.length - 1).map((index) => table[index]);
+}
+const unlessNone = <T extends string>(name: T) => (name === 'none' ? undefined : (name as Exclude<T, 'none'>));
+const record = <T>(model: { [K in keyof T]: fc.Arbitrary<T[K]> }) =>
+  fc.record(model, { noNullPrototype: true }) as fc.Arbitrary<T>;
+const list = <T>(item: fc.Arbitrary<T>, minLength: number, maxLength: number) =>
+  fc.array(item, { minLength, maxLength, size: 'max' });
+type Sketch<F> = F extends (mix: never) => fc.Arbitrary<infer T> ? T : never;
+
+const pick = fc.nat(839);
+
+/** A pattern of failing calls, once in `odds` times. */
+const failures = (odds: number) => fc.nat(4 * odds - 1).map((n) => [1, 2, 5, 7][n - 4 * (odds - 1)] ?? 0);
+
+const dependencySketch = (forms: Mix['injected']) =>
+  record({ form: weighted(forms), target: pick, variant: fc.nat(31) });
+
+const providerSketch = (mix: Mix) =>
+  record({
+    kind: weighted(mix.kinds),
+    deps: list(dependencySketch(mix.injected), mix.fewestDeps, 3),
+    init: weighted({ none: 16, sync: 1, async: 2 }),
+    disposer: weighted<Disposer>({ method: 3, none: 3, provider: 3, asyncSymbol: 2, symbol: 2, every: 1, borrowed: 1 }),
+    slowDisposer: fc.nat(1),
+    build: failures(mix.oddsOfFailure),
+    initFails: failures(3),
+    dispose: failures(mix.oddsOfFailure),
+    whileBuilding: weighted({ none: 22, call: 4, tryCall: 2, callAsync: 4, adopt: 1, closeScope: 1 }),
+    whileDisposing: weighted({ none: 18, tryCall: 3, closeHandles: 4, closeScope: 1 }),
+  });
+
+const registrationSketch = (mix: Mix) =>
+  record({
+    lifetime: weighted({ transient: 8, scoped: 6, singleton: 5, outer: 1, inner: 1, value: 1, alias: 1 }),
+    role: weighted({ plain: 14, eager: 2, multi: 2, fallbackWins: 1, fallbackLoses: 1, child: 1, shadow: 2 }),
+    provider: providerSketch(mix),
+    wrappers: fc.oneof(
+      { weight: 6, arbitrary: fc.constant([]) },
+      { weight: 1, arbitrary: list(providerSketch(mix), 1, 2) },
+    ),
+  });
+
+const stepSketch = (mix: Mix) =>
+  record({
+    action: weighted(mix.actions),
+    place: pick.map((number) => (number % 10 < mix.atRoot ? 0 : number)),
+    subject: pick,
+    variant: pick,
+    dependency: dependencySketch(mix.requested),
+    pause: weighted(mix.pauses),
+  });
+
+const programSketch = (mix: Mix) =>
+  record({
+    /** Most graphs are mended until they are sound. Some keep their last fault, and some are left as drawn. */
+    wiring: weighted({ sound: 16, oneFault: 3, wild: 1 }),
+    registrations: list(registrationSketch(mix), 1, mix.mostRegistrations),
+    steps: list(stepSketch(mix), 1, 24),
+  });
+
+export const programs: fc.Arbitrary<Program> = fc
+  .oneof(...MIXES.map(programSketch))
+  .map(({ wiring, registrations, steps }) => {
+    const graph: Graph = { registrations: [] };
+    for (const sketch of registrations) graph.registrations.push(shapeRegistration(sketch, graph.registrations));
+    connect(graph, registrations, wiring !== 'sound');
+    if (wiring !== 'wild') mend(graph, wiring === 'oneFault');
+    const shapeStep = (step: Sketch<typeof stepSketch>): Step => ({
+      ...step,
+      dependency: shapeDependency(step.dependency, graph.registrations, false) ?? plain('Missing'),
+    });
+    return { graph, steps: steps.map(shapeStep) };
+  });
+
+const plain = (key: string, form: Form = 'key'): Dependency => ({ form, key, args: [], forwardRef: false });
+
+function shapeRegistration(sketch: Sketch<typeof registrationSketch>, earlier: Registration[]): Registration {
+  const { lifetime, role } = sketch;
+  const named = lifetime === 'outer' || lifetime === 'inner';
+  const registration: Registration = {
+    key: `K${earlier.length}`,
+    layer: role === 'child' || role === 'shadow' ? 1 : 0,
+    lifetime: named ? 'scoped' : lifetime,
+    providers: [],
+    in: named ? lifetime : undefined,
+    eager: role === 'eager' && lifetime === 'singleton',
+    multi: role === 'multi',
+    fallback: role === 'fallbackLoses' ? 'loses' : role === 'fallbackWins' && lifetime !== 'alias' ? 'wins' : undefined,
+  };
+  const sameKey =
+    role === 'multi'
+      ? earlier.find((each) => each.multi)
+      : role === 'shadow'
+        ? earlier.filter((each) => earlier.every((other) => other.key !== each.key || other.layer === 0)).pop()
+        : undefined;
+  if (sameKey) Object.assign(registration, { key: sameKey.key, multi: sameKey.multi });
+
+  const built = lifetime !== 'value' && lifetime !== 'alias';
+  const sketches = built && !registration.multi ? [sketch.provider, ...sketch.wrappers] : [sketch.provider];
+  const label = sameKey ? `${registration.key}/${earlier.length}` : registration.key;
+  registration.providers = sketches.map((each, level) => shapeProvider(each, label + "'".repeat(level), built));
+  return registration;
+}
+
+function shapeProvider(sketch: Sketch<typeof providerSketch>, label: string, built: boolean): Provider {
+  const makes = built && !forwards(sketch);
+  const init = makes ? unlessNone(sketch.init) : undefined;
+  return {
+    label,
+    kind: built ? sketch.kind : 'factory',
+    deps: [],
+    init,
+    disposer: built && !makes && sketch.disposer !== 'provider' ? 'none' : sketch.disposer,
+    slowDisposer: sketch.slowDisposer === 1,
+    fails: { build: built ? sketch.build : 0, init: init ? sketch.initFails : 0, dispose: sketch.dispose },
+    whileBuilding: makes ? unlessNone(sketch.whileBuilding) : undefined,
+    whileDisposing: makes ? unlessNone(sketch.whileDisposing) : undefined,
+  };
+}
+
+function connect({ registrations }: Graph, sketches: Sketch<typeof registrationSketch>[], careless: boolean): void {
+  registrations.forEach((registration, index) => {
+    if (registration.lifetime === 'value') return;
+    const earlier = registrations.slice(0, index).filter((each) => each.key !== registration.key);
+    const { provider: first, wrappers } = sketches[index];
+
+    registration.providers.forEach((provider, level) => {
+      const { deps } = level ? wrappers[level - 1] : first;
+      if (registration.lifetime === 'alias' || forwards(provider)) {
+        if (level > 0) return;
+        const target = shapeDependency({ form: 'key', target: deps[0]?.target ?? 0, variant: 0 }, earlier, false);
+        provider.deps = [target ?? plain('A')];
+        return;
+      }
+      for (const sketch of deps) {
+        const anywhere = givesFunction(sketch) || (careless && sketch.variant >= 24);
+        const dependency = shapeDependency(sketch, anywhere ? registrations : earlier, careless);
+        // The arguments of a factory are for the provider itself, so its wrappers take no supplied key.
+        if (dependency && !(level > 0 && sketch.form === 'supplied')) provider.deps.push(dependency);
+      }
+      const { whileBuilding, whileDisposing } = provider;
+      if (whileBuilding === 'adopt' || whileBuilding === 'closeScope' || whileDisposing === 'closeScope') {
+        provider.deps.push(plain('', 'scope'));
+      }
+    });
+  });
+
+  // Only now is it known which supplied keys each transient takes.
+  for (const dependency of registrations.flatMap((each) => each.providers.flatMap(({ deps }) => deps))) {
+    if (dependency.form !== 'factory') continue;
+    dependency.args = argumentsOf(registrations.find((each) => each.key === dependency.key));
+  }
+}
+
+const argumentsOf = (target?: Registration) =>
+  ARGUMENTS.filter((key) => target?.providers[0].deps.some((each) => each.key === key));
+
+function shapeDependency(
+  { form, target, variant }: Sketch<typeof dependencySketch>,
+  registrations: Registration[],
+  careless: boolean,
+): Dependency | undefined {
+  if (form === 'scope' || form === 'signal') return plain('', form);
+  if (form === 'supplied') return plain(SUPPLIED[target % 3], variant % 4 === 3 ? 'optional' : 'key');
+  if (variant === 23 && (careless || form === 'optional' || form === 'all')) {
+    return { ...plain('Missing', form), args: form === 'shared' ? ['A'] : [] };
+  }
+
+  const fitting = registrations.filter((each) => fits(form, each, careless && variant === 22));
+  // Later registrations have the deeper graphs, so they are picked more often.
+  const chosen = fitting[Math.max(target % fitting.length, Math.floor(target / 29) % fitting.length)];
+  if (!chosen)
+    return form === 'key' ? undefined : shapeDependency({ form: 'key', target, variant }, registrations, false);
+  const args = {
+    factory: argumentsOf(chosen),
+    ownedFactory: ARGUMENTS.filter((_, bit) => (variant >> bit) & 1),
+    shared: [ARGUMENTS[variant & 1]],
+  }[form as string];
+  return { form, key: chosen.key, args: args ?? [], forwardRef: variant % 8 === 7 };
+}
+
+function fits(form: Form, { lifetime, multi, in: name }: Registration, careless: boolean): boolean {
+  if (form === 'all') return true;
+  if (multi) return careless && form !== 'optional';
+  if (form === 'key' || form === 'optional' || form === 'lazy') return true;
+  if (careless) return true;
+  return lifetime === 'transient' || (form !== 'factory' && lifetime === 'scoped' && !name);
+}
+
+/** Takes out faulty dependencies one by one, until none is left, or only the last. */
+function mend(graph: Graph, keepLast: boolean): void {
+  let undo: (() => void) | undefined;
+  for (let fault; (fault = findFaultInLayer(graph, 0) ?? findFaultInLayer(graph, 1));) {
+    const { dependency } = fault;
+    const registration = graph.registrations.find((each) =>
+      each.providers.some(({ deps }) => deps.includes(dependency)),
+    )!;
+    const provider = registration.providers.find(({ deps }) => deps.includes(dependency))!;
+    const before = { deps: provider.deps, kind: provider.kind };
+    const { lifetime } = registration;
+    undo = () => {
+      Object.assign(provider, before);
+      registration.lifetime = lifetime;
+    };
+    provider.deps = provider.deps.filter((each) => each !== dependency);
+    if (forwards(provider)) provider.kind = 'factory';
+    if (lifetime === 'alias') registration.lifetime = 'value';
+  }
+  if (keepLast) undo?.();
+}

@@ -1,0 +1,87 @@
+/** How often each ingredient is drawn. An even mix seldom puts three rare things together, so the others lean one way. */
+import type { Action, Form, Provider, Step } from './program';
+
+export interface Mix {
+  kinds: Record<Provider['kind'], number>;
+  injected: Record<Form | 'supplied', number>;
+  requested: Record<Form | 'supplied', number>;
+  actions: Record<Action, number>;
+  pauses: Record<Step['pause'], number>;
+  /** Of ten steps, how many are aimed at the root container rather than anywhere. */
+  atRoot: number;
+  mostRegistrations: number;
+  fewestDeps: number;
+  /** One provider in this many fails, and one disposer. */
+  oddsOfFailure: number;
+}
+
+const RARE_FORMS = { supplied: 2, optional: 1, all: 2, factory: 3, ownedFactory: 2, signal: 1 };
+
+const EVEN: Mix = {
+  kinds: { class: 8, factory: 6, asyncFactory: 3, forward: 2, asyncForward: 1 },
+  injected: { key: 10, lazy: 5, owned: 3, shared: 2, scope: 2, ...RARE_FORMS },
+  requested: { key: 26, lazy: 1, owned: 6, shared: 3, scope: 1, ...RARE_FORMS },
+  actions: {
+    resolve: 12,
+    resolveAsync: 20,
+    call: 9,
+    callAsync: 9,
+    open: 5,
+    withScope: 2,
+    createChild: 2,
+    start: 1,
+    validate: 1,
+    close: 6,
+    closeSync: 2,
+    closeHandle: 4,
+    readHandle: 1,
+    adopt: 4,
+    adoptAgain: 1,
+    defer: 2,
+    giveUp: 2,
+    transfer: 5,
+    retain: 2,
+    lock: 1,
+    releaseLease: 2,
+  },
+  pauses: { none: 4, ticks: 2, oneTask: 2, turn: 2, settle: 3 },
+  atRoot: 0,
+  mostRegistrations: 8,
+  fewestDeps: 0,
+  oddsOfFailure: 10,
+};
+
+/** A few services that reach each other through handles and functions, which are called, closed and moved. */
+const HANDLES: Mix = {
+  ...EVEN,
+  injected: { ...EVEN.injected, key: 6, lazy: 8, owned: 4, ownedFactory: 4, shared: 7, scope: 4 },
+  requested: { ...EVEN.requested, key: 10, owned: 14, shared: 6 },
+  actions: { ...EVEN.actions, call: 25, callAsync: 30, closeHandle: 14, transfer: 10, close: 8 },
+  mostRegistrations: 4,
+  fewestDeps: 1,
+  oddsOfFailure: 16,
+};
+
+/** Async builds that overlap, fail, and are overtaken by a close. */
+const RACES: Mix = {
+  ...EVEN,
+  kinds: { ...EVEN.kinds, asyncFactory: 12 },
+  injected: { ...EVEN.injected, key: 20 },
+  actions: { ...EVEN.actions, resolveAsync: 40, callAsync: 20, close: 10, start: 2 },
+  pauses: { none: 2, ticks: 3, oneTask: 6, turn: 4, settle: 1 },
+  mostRegistrations: 5,
+  fewestDeps: 1,
+  oddsOfFailure: 5,
+};
+
+/** Handles of the container, which stay in use while it slowly disposes what is newer. */
+const SHUTDOWN: Mix = {
+  ...HANDLES,
+  kinds: { ...EVEN.kinds, asyncFactory: 7 },
+  injected: { ...HANDLES.injected, key: 12, lazy: 12 },
+  actions: { ...HANDLES.actions, close: 16, resolveAsync: 30 },
+  pauses: { none: 1, ticks: 1, oneTask: 2, turn: 8, settle: 1 },
+  atRoot: 6,
+};
+
+export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN];

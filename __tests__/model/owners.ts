@@ -1,0 +1,182 @@
+/**
+ * Works out who must own each thing, from the graph and from who received it. A thing that turns up under two owners,
+ * or two things in the place of one, break property 3: somebody got another scope's instance.
+ */
+import type { Container, Scope } from 'tenure-di';
+import { Place } from './ledger';
+import type { Callable, Handle, Journal, Receipt, Supplies, Thing } from './ledger';
+import { forwards } from './program';
+import type { Dependency, Graph, Registration } from './program';
+import { lookUp } from './wiring';
+
+export class Owners {
+  // What the program has come by, and may use in later steps.
+  readonly places: Place[] = [];
+  readonly callables: Callable[] = [];
+  readonly handles: Handle[] = [];
+
+  private readonly byReal = new Map<object, Place>();
+  private readonly closedFromWithin = new Set<object>();
+  private readonly shares: { place: Place; key: string; id: Thing; value: Thing }[] = [];
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly journal: Journal,
+  ) {}
+
+  bind(place: Place, real: Scope | Container): Place {
+    if (place.real === real) return place;
+    if (place.real || this.byReal.has(real)) this.journal.fail(3, `${place.label} was given another scope as Scope`);
+    place.real = real;
+    this.byReal.set(real, place);
+    this.places.push(place);
+    return place;
+  }
+
+  /** An instance has called `dispose` on its injected `Scope`. */
+  closeFromWithin(real: Scope): void {
+    this.closedFromWithin.add(real);
+  }
+
+  /** Whether anybody has asked this very place to close. */
+  wasClosed(place: Place | undefined): boolean {
+    if (place?.real) return place.closeCalls > 0 || this.closedFromWithin.has(place.real);
+    // A private scope is anonymous until its `Scope` reaches a caller, so it may be any that is not known by name.
+    for (const real of this.closedFromWithin) if (!this.byReal.has(real)) return true;
+    return !place && this.anyPrivateScopeWasClosed();
+  }
+
+  anyPrivateScopeWasClosed(): boolean {
+    const closed = (place: Place) => place.handles.length > 0 && this.wasClosed(place);
+    return this.places.some(closed) || [...this.closedFromWithin].some((real) => !this.byReal.has(real));
+  }
+
+  /** Whether the place has any reason to tear down. */
+  mayEnd(place: Place, asking: Place[] = []): boolean {
+    if (asking.includes(place) || this.wasClosed(place) || (place.parent && this.mayEnd(place.parent, asking))) {
+      return true;
+    }
+    const over = (handle: Handle) => handle.dropped || this.mayEnd(handle.owner!, [...asking, place]);
+    return place.handles.length > 0 && place.handles.every(over);
+  }
+
+  receive(holder: Thing, receipt: Receipt): void {
+    holder.receipts.push(receipt);
+    if (holder.owner) this.check(receipt, holder.owner, holder.args);
+  }
+
+  move(handle: Handle, target: Place): void {
+    handle.moved = true;
+    handle.owner = target;
+    if (handle.shared) return;
+    handle.inside!.formerParents.push(handle.inside!.parent!);
+    handle.inside!.parent = target;
+  }
+
+  private check(receipt: Receipt, place: Place, holderArgs?: Supplies): void {
+    if (receipt.kind === 'scope') this.bind(place, receipt.real);
+    else if (receipt.kind === 'function') this.callables.push(receipt.callable);
+    else if (receipt.kind === 'handle') this.checkHandle(receipt.handle, receipt.dependency, place, receipt.args);
+    else this.checkKey(receipt.dependency, receipt.things, place, holderArgs, receipt.args);
+  }
+
+  private checkKey(dependency: Dependency, things: Thing[], place: Place, holderArgs?: Supplies, args?: Supplies) {
+    const { key, form } = dependency;
+    const registrations = lookUp(this.graph, key, place.layer);
+    if (registrations[0]?.lifetime === 'supplied') {
+      const argument = holderArgs?.get(key);
+      const suppliers = argument ? [] : nearest(place, (each) => each.supplies.has(key));
+      const expected = argument ? [argument] : suppliers.map((each) => each?.supplies.get(key));
+      if (!expected.includes(things[0]) || (!things[0] && form !== 'optional')) {
+        this.journal.fail(3, `${place.label} got ${things[0]?.label} as ${key}, not ${expected[0]?.label}`);
+      }
+    } else if (registrations[0]?.lifetime === 'alias' && form !== 'all') {
+      this.checkKey({ ...dependency, key: registrations[0].providers[0].deps[0].key }, things, place, holderArgs, args);
+    } else if (things.length !== registrations.length) {
+      this.journal.fail(3, `${place.label} got ${things.length} of ${key}, not ${registrations.length}`);
+    } else {
+      registrations.forEach((registration, index) => this.checkInstance(registration, things[index], place, args));
+    }
+  }
+
+  private checkInstance(registration: Registration, thing: Thing, place: Place, args?: Supplies): void {
+    const { lifetime, providers } = registration;
+    if (lifetime === 'alias') return this.checkKey(providers[0].deps[0], [thing], place);
+    if (lifetime === 'transient') return this.checkLayers(registration, providers.length - 1, thing, place, args);
+
+    const homes = homesOf(registration, place);
+    if (homes.some((each) => each.cache.get(registration) === thing)) return this.journal.count('cached instance');
+    const home = (homes.length > 1 && homes.find((each) => each.real?.ownerOf(thing.object) === each.real)) || homes[0];
+    if (!home || home.cache.has(registration) || lifetime === 'value') {
+      const expected = home?.cache.get(registration)?.label ?? 'an error';
+      return this.journal.fail(3, `${place.label} got ${thing.label} as ${registration.key}, not ${expected}`);
+    }
+    if (registration.in && home !== place) this.journal.count('instance of a named scope further out');
+    home.cache.set(registration, thing);
+    this.checkLayers(registration, providers.length - 1, thing, home);
+  }
+
+  /** Peels the wrappers off a new instance, and gives each layer its owner. */
+  private checkLayers(registration: Registration, level: number, thing: Thing, owner: Place, args?: Supplies): void {
+    const provider = registration.providers[level];
+    if (forwards(provider)) {
+      if (level > 0) this.checkLayers(registration, level - 1, thing, owner, args);
+      else this.checkKey(provider.deps[0], [thing], owner, args);
+      return;
+    }
+    if (thing.provider !== provider) {
+      return this.journal.fail(3, `${owner.label} got ${thing.label} where ${provider.label} was due`);
+    }
+    if (thing.owner) {
+      return this.journal.fail(3, `${owner.label} got ${thing.label}, which was made for ${thing.owner.label}`);
+    }
+    thing.owner = owner;
+    thing.args = args;
+    for (const receipt of thing.receipts) this.check(receipt, owner, args);
+    if (level > 0) this.checkLayers(registration, level - 1, thing.inner!, owner, args);
+  }
+
+  private checkHandle(handle: Handle, dependency: Dependency, owner: Place, args: Supplies = new Map()): void {
+    const { key } = dependency;
+    const [id] = args.values();
+    const peers = this.shares.filter(
+      (share) =>
+        handle.shared &&
+        share.place.parent === owner.container &&
+        share.key === key + dependency.args &&
+        share.id === id,
+    );
+    let inside = peers.find((share) => share.value === handle.value)?.place;
+    const fresh = !inside;
+    inside ??= handle.shared
+      ? new Place(`shared(${handle.value.label})`, 'shared', owner.container)
+      : new Place(`owned(${handle.value.label})`, 'private', owner);
+    handle.owner = owner;
+    handle.inside = inside;
+    inside.handles.push(handle);
+    this.handles.push(handle);
+    if (!fresh) return this.journal.count('second handle on a shared instance');
+
+    inside.supplies = args;
+    if (handle.shared) this.shares.push({ place: inside, key: key + dependency.args, id, value: handle.value });
+    this.checkKey(dependency, [handle.value], inside);
+    if (peers.length === 0) return;
+    this.journal.count('shared instance built anew');
+    if (!this.mayEnd(inside) && peers.some((share) => !this.mayEnd(share.place))) {
+      this.journal.fail(3, `two live instances of ${key} are shared under ${id.label}`);
+    }
+  }
+}
+
+/** Where a cached instance belongs. There is one answer, unless a handle on the way was transferred. */
+function homesOf(registration: Registration, place: Place): Place[] {
+  if (registration.in) return nearest(place, (each) => each.name === registration.in).filter((each) => !!each);
+  if (registration.lifetime === 'scoped') return place.kind === 'container' ? [] : [place];
+  return [place.container.lineage().reverse()[registration.layer]];
+}
+
+function nearest(place: Place, matches: (place: Place) => boolean): (Place | undefined)[] {
+  if (matches(place)) return [place];
+  if (!place.parent) return [undefined];
+  return [place.parent, ...place.formerParents].flatMap((parent) => nearest(parent, matches));
+}

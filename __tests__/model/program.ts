@@ -1,0 +1,128 @@
+/** A program is plain data: a graph of registrations, and the steps to take against it. */
+export interface Program {
+  graph: Graph;
+  steps: Step[];
+}
+
+export interface Graph {
+  registrations: Registration[];
+}
+
+/** What the root container registers is layer 0; what each of its child containers adds is layer 1. */
+export type Layer = 0 | 1;
+export type ScopeName = 'outer' | 'inner';
+export const SCOPE_NAMES: ScopeName[] = ['outer', 'inner'];
+
+/** Every graph declares these supplied keys. The first two may be arguments; the last is `in: 'outer'`. */
+export const ARGUMENTS = ['A', 'B'];
+export const SUPPLIED = [...ARGUMENTS, 'C'];
+
+export interface Registration {
+  key: string;
+  layer: Layer;
+  lifetime: 'singleton' | 'scoped' | 'transient' | 'value' | 'alias' | 'supplied';
+  /** The provider, then its wrappers. An alias's target is its provider's only dependency. */
+  providers: Provider[];
+  in?: ScopeName;
+  eager?: boolean;
+  multi?: boolean;
+  /** `wins`: this is a fallback with no rival. `loses`: a fallback value is registered beside it, in vain. */
+  fallback?: 'wins' | 'loses';
+}
+
+export interface Provider {
+  label: string;
+  /** A provider that forwards makes nothing: it returns its first argument. */
+  kind: 'class' | 'factory' | 'asyncFactory' | 'forward' | 'asyncForward';
+  deps: Dependency[];
+  init?: 'sync' | 'async';
+  disposer: Disposer;
+  /** Whether the disposer returns a promise, where its kind allows that. */
+  slowDisposer: boolean;
+  /** Bit n says whether the nth call fails. The pattern repeats after three. */
+  fails: { build: number; init: number; dispose: number };
+  whileBuilding?: 'call' | 'tryCall' | 'callAsync' | 'adopt' | 'closeScope';
+  whileDisposing?: 'tryCall' | 'closeHandles' | 'closeScope';
+}
+
+/** `every` has all the methods at once. `borrowed` has one too, but its provider says `dispose: false`. */
+export type Disposer = 'none' | 'provider' | 'asyncSymbol' | 'symbol' | 'method' | 'every' | 'borrowed';
+
+export type Form =
+  'key' | 'optional' | 'all' | 'lazy' | 'owned' | 'factory' | 'ownedFactory' | 'shared' | 'scope' | 'signal';
+
+export interface Dependency {
+  form: Form;
+  key: string;
+  /** The supplied keys that a `factory` or `shared` function takes. */
+  args: string[];
+  forwardRef: boolean;
+}
+
+export type Action =
+  | 'resolve'
+  | 'resolveAsync'
+  | 'call'
+  | 'callAsync'
+  | 'open'
+  | 'withScope'
+  | 'createChild'
+  | 'start'
+  | 'validate'
+  | 'close'
+  | 'closeSync'
+  | 'closeHandle'
+  | 'readHandle'
+  | 'adopt'
+  | 'adoptAgain'
+  | 'defer'
+  | 'giveUp'
+  | 'transfer'
+  | 'retain'
+  | 'lock'
+  | 'releaseLease';
+
+/** The numbers pick from whatever exists when the step runs, so that any step makes sense after any other. */
+export interface Step {
+  action: Action;
+  place: number;
+  subject: number;
+  variant: number;
+  dependency: Dependency;
+  /** How far pending work gets before the next step. */
+  pause: 'none' | 'ticks' | 'oneTask' | 'turn' | 'settle';
+}
+
+export const givesFunction = ({ form }: { form: string }): boolean =>
+  form === 'lazy' || form === 'factory' || form === 'ownedFactory' || form === 'shared';
+
+export const forwards = ({ kind }: { kind: Provider['kind'] }): boolean =>
+  kind === 'forward' || kind === 'asyncForward';
+
+export function describeDependency({ form, key, args, forwardRef }: Dependency): string {
+  const name = forwardRef ? `forwardRef(${key})` : key;
+  if (form === 'scope') return 'Scope';
+  if (form === 'signal') return 'ScopeSignal';
+  if (form === 'key') return name;
+  if (form === 'ownedFactory') return `factory(owned(${name}), [${args}])`;
+  if (form === 'factory') return `factory(${name}, [${args}])`;
+  return `${form}(${[name, ...args].join(', ')})`;
+}
+
+export function describeGraph({ registrations }: Graph): string {
+  const fields = (values: object) =>
+    Object.entries(values).flatMap(([name, value]) => (value ? [value === true ? name : `${name}=${value}`] : []));
+  const lines = registrations.flatMap(({ key: _key, layer, lifetime, providers, ...options }) =>
+    providers.map(({ label, kind, deps, fails, ...habits }, level) =>
+      [
+        `${layer ? 'child' : 'root'}.${level ? 'decorate' : lifetime}`,
+        label,
+        ...(lifetime === 'value' || lifetime === 'alias' ? [] : [kind]),
+        `[${deps.map(describeDependency).join(', ')}]`,
+        ...fields(level ? habits : { ...options, ...habits }),
+        ...fields(fails).map((field) => `fails:${field}`),
+      ].join(' '),
+    ),
+  );
+  return lines.join('\n');
+}
