@@ -2,6 +2,7 @@ import { all, Container, lazy, optional, owned, Scope, ScopeSignal } from 'tenur
 import {
   A,
   after,
+  rejectionOf,
   B,
   boom,
   built,

@@ -1,7 +1,7 @@
 const { join } = require('node:path');
 const { projects } = require('../../jest.config.js');
 
-const { transform, moduleNameMapper } = projects[0];
+const { transform, moduleNameMapper, modulePathIgnorePatterns } = projects[0];
 
 module.exports = {
   rootDir: join(__dirname, '../..'),
@@ -10,4 +10,5 @@ module.exports = {
   testTimeout: 3000,
   transform,
   moduleNameMapper,
+  modulePathIgnorePatterns,
 };

@@ -19,5 +19,7 @@ describe.each([
 ])('%s', (_engine, setUp, files) => {
   jest.resetModules();
   if (setUp) jest.requireActual(setUp);
+  // Its hooks are declared as it loads, and must cover every file.
+  jest.requireActual('../behaviour/parts');
   describe.each(files)('%s', (file) => void jest.requireActual(`../${file}`));
 });

@@ -20,9 +20,15 @@ export async function resolveAsync(
 ): Promise<unknown> {
   const before = owner.state;
   let value: unknown;
-  if (route.preflight(owner, args, true))
-    ({ value } = await promised((done) => startCall(route, owner, args, link, done)));
-  else {
+  if (route.preflight(owner, args, true)) {
+    // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
+    const hold = new Hold(owner, 'builds', subjectOf(route.step));
+    try {
+      ({ value } = await promised((done) => startCall(route, owner, args, link, done)));
+    } finally {
+      hold.release();
+    }
+  } else {
     const mark = loose.length;
     try {
       value = route.attempt(owner, args, link, mark);
@@ -44,11 +50,9 @@ function startCall(route: Route, owner: Owner, args: Args, link: Link | undefine
       throw cycleError(step);
   }
   const task = new Task(step, owner, caller, true);
-  const hold = new Hold(owner, 'builds', subjectOf(step));
   if (link?.remembers) link.task = task;
   const end: Done = (failed, result) => {
     if (link) link.task = undefined;
-    hold.release();
     task.end(done, failed, result);
   };
   task.run(() =>

@@ -47,10 +47,14 @@ export function warnOf(owner: Owner, source: Source, cause: unknown, what = 'The
 /** Whether closing a shared scope may come, through the handles inside it, to close `holder` and wait for it. */
 export function leadsBackTo(scope: Owner, holder: Owner): boolean {
   const around = holder.lineage().filter(({ privacy }) => privacy?.handles);
-  if (around.length === 0 || !scope.privacy!.handles) return false;
+  return around.length > 0 && !!scope.privacy!.handles && mayClose(scope, (owner) => around.includes(owner));
+}
+
+/** Whether closing `scope` may close an owner that `matches`: itself, a descendant, or a scope behind a handle in those. */
+export function mayClose(scope: Owner, matches: (owner: Owner) => boolean): boolean {
   const reached = new Set([scope]);
   for (const owner of reached) {
-    if (around.includes(owner)) return true;
+    if (matches(owner)) return true;
     for (const child of owner.children()) reached.add(child);
     for (const { extras } of owner.entries()) if (extras?.scope) reached.add(extras.scope);
   }

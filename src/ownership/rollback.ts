@@ -1,6 +1,6 @@
 import type { Outcome } from '../registration/products';
 import { closeAsPartOf } from './closing';
-import { warnOf } from './ending';
+import { mayClose, warnOf } from './ending';
 import { Phase, type Entry, type Part } from './entry';
 import { Hold } from './holds';
 import { entriesOf, teardownOrder } from './order';
@@ -37,11 +37,12 @@ export class Rollback extends Sweep {
 
   static async whole(parts: readonly Part[], error: unknown): Promise<unknown[]> {
     const rollback = new Rollback(parts, error);
+    const { errors } = rollback;
     await new Promise<void>((resolve) => {
       rollback.onFinish = resolve;
       rollback.run();
     });
-    return rollback.errors!;
+    return errors!;
   }
 
   /** For when there is no caller: errors become warnings. */
@@ -58,6 +59,11 @@ export class Rollback extends Sweep {
   }
 
   protected close(owner: Owner, outcome: Outcome | undefined): void {
+    // A call from inside the scope may be waiting for the very build that failed, so its callers are told now.
+    if (this.errors && this.onFinish && mayClose(owner, ({ builds }) => builds > 0)) {
+      this.errors = undefined;
+      this.onFinish();
+    }
     closeAsPartOf(this, owner, outcome);
   }
 
