@@ -3,7 +3,16 @@
 //   node/  ES modules that re-export cjs/, so that `import` and `require` reach one copy
 //   esm/   real ES modules, for bundlers and browsers
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -61,6 +70,8 @@ for (const { name, file } of entries) {
     `dist/node/${name}.mjs`,
     `import entry from '../cjs/${file}.js';\n\nexport const { ${names} } = entry;\n`,
   );
+  // Never run, but read by tools that look for a CommonJS module's names, as Deno does for `import()` in one.
+  if (core.includes(file)) appendFileSync(`dist/cjs/${file}.js`, `0 && (module.exports = { ${names} });\n`);
   writeFileSync(`dist/node/${name}.d.mts`, `export * from '../cjs/${file}.js';\n`);
 }
 

@@ -5,7 +5,7 @@ import type { Settings } from './ownership/owner';
 export interface ContainerOptions {
   /** The names that scopes may have, outermost first. An outer scope may not keep what belongs to an inner one. */
   readonly scopes?: readonly string[];
-  /** Whether hot plans are compiled with `new Function`. The default is off in a browser page, and on elsewhere. */
+  /** Whether hot plans are compiled with `new Function`. The default is off in a browser, and on elsewhere. */
   readonly jit?: boolean;
   /** Records where each scope, handle and lease was opened, for leak reports. It is slow. */
   readonly debug?: boolean;
@@ -23,10 +23,12 @@ const OPTIONS = rules({
   onWarning: FUNCTION,
 });
 
+/** @internal */
 export function readSettings(options: ContainerOptions | undefined): Settings {
   checkFields(options, OPTIONS);
-  // In a page, a content security policy would report even a failed attempt to compile.
-  const { jit = !('document' in globalThis), debug = false, onWarning } = options ?? {};
+  // In a page or its workers, a content security policy would report even a failed attempt to compile.
+  const inBrowser = 'document' in globalThis || 'importScripts' in globalThis;
+  const { jit = !inBrowser, debug = false, onWarning } = options ?? {};
   const warn = (warning: TenureError): void => {
     try {
       if (onWarning) onWarning(warning);

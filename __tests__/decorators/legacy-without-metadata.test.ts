@@ -16,6 +16,8 @@ test('an unmarked parameter is refused, with the class, the position, the likely
   }
   const message = refusal(() => new Container().register(Timer));
   expect(message).toMatch(/Timer.*constructor parameter 2 is unknown: there is no metadata/);
-  expect(message).toMatch(/esbuild, tsx and Vite emit none; tsc needs emitDecoratorMetadata and reflect-metadata/);
+  expect(message).toMatch(
+    /esbuild, tsx and Vite before 8 emit none; tsc needs emitDecoratorMetadata and reflect-metadata/,
+  );
   expect(message).toMatch(/List the dependencies in deps or.*@inject\(Key\)/);
 });

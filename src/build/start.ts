@@ -16,6 +16,7 @@ export interface StartOptions {
 
 const OPTIONS = rules({ timeout: DURATION });
 
+/** @internal */
 export async function start(runtime: Runtime, options: StartOptions | undefined): Promise<void> {
   checkFields(options, OPTIONS);
   const { owner } = runtime;

@@ -48,7 +48,7 @@ export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<
     if (typeof place === 'object' && place !== null) {
       const context = place as ClassFieldDecoratorContext | ClassAccessorDecoratorContext;
       if ((context.kind !== 'field' && context.kind !== 'accessor') || context.static) throw misplaced();
-      const set = (instance: unknown, value: unknown): void => context.access.set(instance, value);
+      const set = setterOf(context.access);
       notesFor(undefined, context).fields.push({ identity: context.private ? context : context.name, dependency, set });
     } else if (place === undefined && typeof position === 'number') {
       notesFor(target as object, undefined).parameters[position] = dependency;
@@ -60,6 +60,13 @@ export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<
       notesFor((target as object).constructor, undefined).fields.push({ identity: place, dependency, set });
     }
   };
+}
+
+type Setter = (instance: unknown, value: unknown) => void;
+
+/** For a `#private` field, Deno's compiler follows an earlier draft, whose setter takes the instance as `this`. */
+function setterOf({ set }: { set: Setter }): Setter {
+  return set.length === 1 ? (instance, value) => void Reflect.apply(set, instance, [value]) : set;
 }
 
 function misplaced(): TenureError {

@@ -8,6 +8,7 @@ export interface Lease extends Disposable {
   release(): void;
 }
 
+/** @internal */
 export function retain(owner: Owner, source: Source | undefined): Lease {
   if (owner.state >= State.TearingDown) throw disposedError(owner);
   const hold = new Hold(owner, 'leases', source);

@@ -16,6 +16,7 @@ export interface Observer<T> {
   lock(): (Lease & { readonly value: T }) | undefined;
 }
 
+/** @internal */
 export function observe<T>(owner: Owner, instance: T): Observer<T> {
   if (owner.state === State.Closed) throw disposedError(owner);
   const entry = entryOf(owner, instance, true);

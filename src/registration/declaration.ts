@@ -106,7 +106,7 @@ function readParameters(
 
 function whyUnknown(types: unknown[] | undefined, type: unknown): string {
   if (types === undefined) {
-    return 'there is no metadata. Standard decorators, esbuild, tsx and Vite emit none; tsc needs emitDecoratorMetadata and reflect-metadata';
+    return 'there is no metadata. Standard decorators, esbuild, tsx and Vite before 8 emit none; tsc needs emitDecoratorMetadata and reflect-metadata';
   }
   if (type === undefined) return 'it is undefined, as in a circular import, which forwardRef mends';
   return type === Object || type === Function
