@@ -14,7 +14,7 @@ import { Task, type Done } from './task';
 /** Gets a step's value for `consumer`. Only the way to what is async and unbuilt runs here; the rest is synchronous. */
 export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, done: Done): void {
   try {
-    if (!findUnbuilt(step, owner, args, true)) done(false, buildNow(step, owner, args, consumer));
+    if (!leadsToUnbuilt(step, owner, args, consumer)) done(false, buildNow(step, owner, args, consumer));
     else if (isCached(step)) obtainCached(step, homeOf(step, owner), consumer, done);
     else if (step.op === 'share') obtainShared(step, owner, args, consumer, done);
     else if (step.op === 'optional' && !owner.supplierOf(step.args[0])) done(false, undefined);
@@ -22,6 +22,18 @@ export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, don
   } catch (error) {
     done(true, error);
   }
+}
+
+/** Follows the way that an earlier search found, since a new search at each level would be quadratic. */
+function leadsToUnbuilt(step: Step, owner: Owner, args: Args, consumer: Task): boolean {
+  // Going this way for something synchronous does no harm, unless another build has come to it in the meantime.
+  const isKnown =
+    consumer.way?.at(-1) === step && step.op !== 'share' && !(isCached(step) && cached(homeOf(step, owner), step));
+  const way = isKnown ? consumer.way : findUnbuilt(step, owner, args, true);
+  if (way === undefined) return false;
+  way.pop();
+  consumer.way = way;
+  return true;
 }
 
 function buildNow(step: Step, owner: Owner, args: Args, consumer: Task): unknown {

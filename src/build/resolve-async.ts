@@ -3,7 +3,7 @@ import type { Link } from '../ownership/link';
 import type { Part } from '../ownership/entry';
 import { disposedError, State, type Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
-import { subjectOf } from '../plan/step';
+import { subjectOf, type Step } from '../plan/step';
 import { obtain } from './async';
 import { cycleError, explain, Unwinding } from './failures';
 import { loose, type Args } from './instances';
@@ -20,11 +20,12 @@ export async function resolveAsync(
 ): Promise<unknown> {
   const before = owner.state;
   let value: unknown;
-  if (route.preflight(owner, args, true)) {
+  const way = route.preflight(owner, args, true);
+  if (way) {
     // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
     const hold = new Hold(owner, 'builds', subjectOf(route.step));
     try {
-      ({ value } = await promised((done) => startCall(route, owner, args, link, done)));
+      ({ value } = await promised((done) => startCall(route, owner, args, link, way, done)));
     } finally {
       hold.release();
     }
@@ -41,7 +42,7 @@ export async function resolveAsync(
   return link?.memo ? link.memo.value : value;
 }
 
-function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined, done: Done): void {
+function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined, way: Step[], done: Done): void {
   const { step } = route;
   const caller = currentTask();
   if (caller) {
@@ -50,6 +51,7 @@ function startCall(route: Route, owner: Owner, args: Args, link: Link | undefine
       throw cycleError(step);
   }
   const task = new Task(step, owner, caller, true);
+  task.way = way;
   if (link?.remembers) link.task = task;
   const end: Done = (failed, result) => {
     if (link) link.task = undefined;

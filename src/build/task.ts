@@ -34,6 +34,8 @@ export function currentTask(): Task | undefined {
 export class Task {
   /** What was made for it so far. */
   readonly parts: Part[] = [];
+  /** The rest of the way, from the bottom up, to something async below it that was last seen unbuilt. */
+  way: Step[] | undefined;
   private ended = false;
   private joiners: { readonly task: Task | undefined; readonly done: Done }[] | undefined = undefined;
   /** Whether user code began it or a task above it. The plan has no cycles, so only such a task can close one. */
@@ -46,6 +48,7 @@ export class Task {
     /** Whether it stands for a call, such as `resolveAsync`, rather than for a dependency. */
     readonly isCall = false,
   ) {
+    this.way = starter?.way;
     this.isNested = starter !== undefined && (isCall || starter.isNested);
   }
 

@@ -1,0 +1,109 @@
+// A test runner for Stryker. Jest takes seconds to set up for each of several thousand mutants; this runs the same
+// test files in one process, the quickest first, and stops at the first failure.
+import { readdirSync } from 'node:fs';
+import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
+import { DryRunStatus, MutantRunStatus, TestStatus } from '@stryker-mutator/api/test-runner';
+
+const testsIn = (folder) =>
+  readdirSync(`__tests__/${folder}`)
+    .filter((name) => name.endsWith('.test.ts') && !name.startsWith('legacy'))
+    .map((name) => `${folder}/${name.slice(0, -'.ts'.length)}`);
+
+/** By the module that picks the engine; with none, the engine switches as it does for users. */
+const plan = () => ({
+  'support/never-compile': [...testsIn('behaviour'), ...testsIn('decorators')],
+  'support/always-compile': [...testsIn('behaviour'), ...testsIn('decorators')],
+  '': ['engines/switching.test', 'testing/leaks.test', ...testsIn('inspect')],
+});
+
+class Runner {
+  capabilities() {
+    return { reloadEnvironment: true };
+  }
+
+  async init() {
+    Object.assign(this, await import('./harness.mjs'), await import('./modules.mjs'));
+    this.stryker = globalThis.__stryker__ ??= {};
+  }
+
+  /** Gives a function from an engine and a file to its tests, loaded on first need into fresh modules. */
+  freshSuite() {
+    const sources = new Map();
+    const files = new Map();
+    return (engine, file) => {
+      if (!sources.has(engine)) sources.set(engine, new Map());
+      if (!files.has(engine + file)) {
+        const load = this.loader(sources.get(engine));
+        load('tenure-di');
+        if (engine) load(`./__tests__/${engine}`);
+        files.set(
+          engine + file,
+          this.collect(() => load(`./__tests__/${file}`)),
+        );
+      }
+      return files.get(engine + file);
+    };
+  }
+
+  async dryRun() {
+    const suite = this.freshSuite();
+    const tests = [];
+    for (const [engine, files] of Object.entries(plan())) {
+      for (const file of files) {
+        for (const [index, test] of suite(engine, file).entries()) {
+          // The id carries the test's time, since mutants run in other processes.
+          const pending = (this.stryker.currentTestId = `${tests.length}`);
+          const start = performance.now();
+          const failure = await this.runTest(test, 60_000).then(
+            () => undefined,
+            (error) => error ?? 'failed',
+          );
+          const timeSpentMs = Math.ceil(performance.now() - start);
+          const id = JSON.stringify([timeSpentMs, engine, file, index]);
+          const { perTest } = this.stryker.mutantCoverage;
+          if (perTest[pending]) perTest[id] = perTest[pending];
+          delete perTest[pending];
+          this.stryker.currentTestId = undefined;
+          const status = failure ? TestStatus.Failed : TestStatus.Success;
+          tests.push({
+            id,
+            name: `${engine} ${file} ${index} ${test.name}`,
+            status,
+            timeSpentMs,
+            failureMessage: failure?.stack,
+          });
+        }
+      }
+    }
+    return { status: DryRunStatus.Complete, tests, mutantCoverage: this.stryker.mutantCoverage };
+  }
+
+  async mutantRun({ activeMutant, testFilter, hitLimit }) {
+    Object.assign(this.stryker, { activeMutant: undefined, hitLimit: undefined });
+    const ids = testFilter ?? this.everyTest();
+    Object.assign(this.stryker, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
+    const suite = this.freshSuite();
+    let nrOfTests = 0;
+    for (const id of ids.toSorted((a, b) => JSON.parse(a)[0] - JSON.parse(b)[0])) {
+      const [milliseconds, engine, file, index] = JSON.parse(id);
+      try {
+        nrOfTests++;
+        await this.runTest(suite(engine, file)[index], 700 + 5 * milliseconds);
+      } catch (error) {
+        const failureMessage = String(error?.message).slice(0, 200);
+        return { status: MutantRunStatus.Killed, killedBy: testFilter ? [id] : [], failureMessage, nrOfTests };
+      }
+    }
+    return { status: MutantRunStatus.Survived, nrOfTests };
+  }
+
+  /** For a mutant in code that runs as modules load. */
+  everyTest() {
+    const suite = this.freshSuite();
+    return (this.allIds ??= Object.entries(plan()).flatMap(([engine, files]) =>
+      files.flatMap((file) => suite(engine, file).map((_, index) => JSON.stringify([1000, engine, file, index]))),
+    ));
+  }
+}
+
+export const strykerPlugins = [declareClassPlugin(PluginKind.TestRunner, 'in-process', Runner)];
