@@ -60,6 +60,34 @@ describe('nobody gets a disposed or half-built instance', () => {
     await closed;
   });
 
+  test('a call whose holder is rolled back in the same turn does not give what went with it', async () => {
+    const ready = gate();
+    let seen!: Promise<string>;
+    const app = new Container()
+      .singleton('pool', { useAsyncFactory: () => ready.promise })
+      .transient('job', { deps: ['pool'], useFactory: () => resource('job') })
+      .transient('queue', {
+        deps: [lazy('job')],
+        useFactory(job: any) {
+          seen = job.async().then(
+            () => `got the job after [${disposed}]`,
+            (error: any) => error.code,
+          );
+          return resource('queue');
+        },
+      })
+      .transient('worker', {
+        deps: ['queue', 'pool'],
+        useFactory() {
+          throw new Error('broken');
+        },
+      });
+    const built = rejectionOf(app.resolveAsync('worker'));
+    ready.open();
+    expect((await built).code).toBe('CONSTRUCTION_FAILED');
+    expect([disposed, await seen]).toEqual([['queue', 'job'], 'SCOPE_DISPOSED']);
+  });
+
   test('a value that was handed over does not resolve after its disposal', async () => {
     const app = new Container();
     const codes: string[] = [];

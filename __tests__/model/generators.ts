@@ -42,8 +42,8 @@ const providerSketch = (mix: Mix) =>
 
 const registrationSketch = (mix: Mix) =>
   record({
-    lifetime: weighted({ transient: 8, scoped: 6, singleton: 5, outer: 1, inner: 1, value: 1, alias: 1 }),
-    role: weighted({ plain: 14, eager: 2, multi: 2, fallbackWins: 1, fallbackLoses: 1, child: 1, shadow: 2 }),
+    lifetime: weighted(mix.lifetimes),
+    role: weighted(mix.roles),
     provider: providerSketch(mix),
     wrappers: fc.oneof(
       { weight: 6, arbitrary: fc.constant([]) },
@@ -63,8 +63,7 @@ const stepSketch = (mix: Mix) =>
 
 const programSketch = (mix: Mix) =>
   record({
-    /** Most graphs are mended until they are sound. Some keep their last fault, and some are left as drawn. */
-    wiring: weighted({ sound: 16, oneFault: 3, wild: 1 }),
+    wiring: weighted(mix.wiring),
     registrations: list(registrationSketch(mix), 1, mix.mostRegistrations),
     steps: list(stepSketch(mix), 1, 24),
   });

@@ -19,7 +19,7 @@ export class Thing {
   goneForPromises = false;
   /** Whether its `init` was called. */
   initBegan = false;
-  /** Calls of its functions that are unanswered, or were cut short by a close: the things made in the meantime. */
+  /** Its calls that are unanswered. One that a close cut short has a `to`, and can have got only the things between. */
   readonly openCalls = new Set<{ from: number; to?: number }>();
   readonly receipts: Receipt[] = [];
   readonly uses: Use[] = [];

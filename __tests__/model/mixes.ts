@@ -3,6 +3,12 @@ import type { Action, Form, Provider, Step } from './program';
 
 export interface Mix {
   kinds: Record<Provider['kind'], number>;
+  /** `outer` and `inner` are scoped, `in` a scope of that name. */
+  lifetimes: Record<'transient' | 'scoped' | 'singleton' | 'outer' | 'inner' | 'value' | 'alias', number>;
+  /** `child` is a new key in the child container, and `shadow` one that the root has too. */
+  roles: Record<'plain' | 'eager' | 'multi' | 'fallbackWins' | 'fallbackLoses' | 'child' | 'shadow', number>;
+  /** Most graphs are mended until they are sound. Some keep their last fault, and some are left as drawn. */
+  wiring: Record<'sound' | 'oneFault' | 'wild', number>;
   injected: Record<Form | 'supplied', number>;
   requested: Record<Form | 'supplied', number>;
   actions: Record<Action, number>;
@@ -18,7 +24,10 @@ export interface Mix {
 const RARE_FORMS = { supplied: 2, optional: 1, all: 2, factory: 3, ownedFactory: 2, signal: 1 };
 
 const EVEN: Mix = {
-  kinds: { class: 8, factory: 6, asyncFactory: 3, forward: 2, asyncForward: 1 },
+  kinds: { class: 8, factory: 6, asyncFactory: 3, forward: 2, asyncForward: 1, forwardingClass: 1 },
+  lifetimes: { transient: 8, scoped: 6, singleton: 5, outer: 1, inner: 1, value: 1, alias: 1 },
+  roles: { plain: 14, eager: 2, multi: 2, fallbackWins: 1, fallbackLoses: 1, child: 1, shadow: 2 },
+  wiring: { sound: 16, oneFault: 3, wild: 1 },
   injected: { key: 10, lazy: 5, owned: 3, shared: 2, scope: 2, ...RARE_FORMS },
   requested: { key: 26, lazy: 1, owned: 6, shared: 3, scope: 1, ...RARE_FORMS },
   actions: {
@@ -84,4 +93,15 @@ const SHUTDOWN: Mix = {
   atRoot: 6,
 };
 
-export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN];
+/** Named scopes and child containers, often wired wrongly. */
+const LAYERS: Mix = {
+  ...EVEN,
+  lifetimes: { transient: 4, scoped: 2, singleton: 2, outer: 5, inner: 5, value: 1, alias: 2 },
+  roles: { ...EVEN.roles, plain: 8, shadow: 4 },
+  wiring: { sound: 5, oneFault: 4, wild: 1 },
+  actions: { ...EVEN.actions, open: 12, createChild: 4 },
+  mostRegistrations: 6,
+  fewestDeps: 1,
+};
+
+export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS];

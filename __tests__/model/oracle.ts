@@ -105,7 +105,7 @@ export class Oracle {
     const used = this.byObject.get(value);
     if (!used) return void this.journal.fail(3, `${user.label} got ${typeof value}, which nobody made`);
     this.journal.note(`  ${user.label} gets ${handle ? 'a handle on ' : ''}${used.label}`);
-    this.checkFit(user.label, used, delivery);
+    this.checkFit(user, used, delivery);
     this.link({ user, used, late, handle });
     return used;
   }
@@ -115,7 +115,8 @@ export class Oracle {
     use.used.usedBy.push(use);
   }
 
-  checkFit(receiver: string, thing: Thing, delivery: Delivery): void {
+  checkFit(user: Thing, thing: Thing, delivery: Delivery): void {
+    const receiver = user.label;
     if (isGone(thing, delivery) || thing.state === 'building' || thing.state === 'failed') {
       return this.journal.fail(3, `${receiver} got ${thing.label}, which is ${thing.state}`);
     }
@@ -123,7 +124,8 @@ export class Oracle {
     if (this.timedOut) return;
     const parts = new Set([thing]);
     for (const part of parts) {
-      if (isGone(part, delivery)) {
+      // Exception: in a cycle the late edge is ignored, so what the user gets late may be built on what has gone.
+      if (isGone(part, delivery) && !this.ledToBy(thing).has(user)) {
         this.journal.fail(3, `${receiver} got ${thing.label}, whose ${part.label} is ${part.state}`);
       }
       for (const use of part.uses) if (!use.late && !use.handle) parts.add(use.used);
@@ -209,7 +211,7 @@ export class Oracle {
     return true;
   }
 
-  /** A handle leads to all that its scope owns, and a call that nobody answered to all that it may have made. */
+  /** A handle leads to all that its scope owns, and an unanswered call to all that it may have got. */
   private ledToBy(start: Thing, through?: Handle): Set<Thing> {
     const behind = (handle?: Handle) => (handle ? this.things.filter((each) => this.mayBeBehind(handle, each)) : []);
     const reached = new Set([start, ...behind(through)]);
@@ -218,7 +220,8 @@ export class Oracle {
         reached.add(used);
         for (const each of behind(handle)) reached.add(each);
       }
-      for (const { from, to } of thing.openCalls) for (const each of this.things.slice(from, to)) reached.add(each);
+      for (const { from, to } of thing.openCalls)
+        for (const each of this.things.slice(to ? from : 0, to)) reached.add(each);
     }
     return reached;
   }

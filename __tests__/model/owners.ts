@@ -175,8 +175,13 @@ function homesOf(registration: Registration, place: Place): Place[] {
   return [place.container.lineage().reverse()[registration.layer]];
 }
 
-function nearest(place: Place, matches: (place: Place) => boolean): (Place | undefined)[] {
-  if (matches(place)) return [place];
-  if (!place.parent) return [undefined];
-  return [place.parent, ...place.formerParents].flatMap((parent) => nearest(parent, matches));
+function nearest(from: Place, matches: (place: Place) => boolean): (Place | undefined)[] {
+  const found: (Place | undefined)[] = [];
+  const reached = new Set([from]);
+  for (const place of reached) {
+    if (matches(place)) found.push(place);
+    else if (!place.parent) found.push(undefined);
+    else for (const parent of [place.parent, ...place.formerParents]) reached.add(parent);
+  }
+  return found;
 }

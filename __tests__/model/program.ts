@@ -33,7 +33,7 @@ export interface Registration {
 export interface Provider {
   label: string;
   /** A provider that forwards makes nothing: it returns its first argument. */
-  kind: 'class' | 'factory' | 'asyncFactory' | 'forward' | 'asyncForward';
+  kind: 'class' | 'factory' | 'asyncFactory' | 'forward' | 'asyncForward' | 'forwardingClass';
   deps: Dependency[];
   init?: 'sync' | 'async';
   disposer: Disposer;
@@ -97,7 +97,7 @@ export const givesFunction = ({ form }: { form: string }): boolean =>
   form === 'lazy' || form === 'factory' || form === 'ownedFactory' || form === 'shared';
 
 export const forwards = ({ kind }: { kind: Provider['kind'] }): boolean =>
-  kind === 'forward' || kind === 'asyncForward';
+  kind === 'forward' || kind === 'asyncForward' || kind === 'forwardingClass';
 
 export function describeDependency({ form, key, args, forwardRef }: Dependency): string {
   const name = forwardRef ? `forwardRef(${key})` : key;

@@ -169,7 +169,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
       : [...this.ifEnding(handle.inside!), ...this.ifEnding(handle.owner!)];
     this.attempt(`read the handle on ${handle.value.label}`, codes, () => {
       if (handle.real.value !== handle.value.object) this.journal.fail(3, 'the value of a handle changed');
-      this.oracle.checkFit('the reader of a handle', handle.value, 'direct');
+      this.oracle.checkFit(this.oracle.callerIn(handle.owner!), handle.value, 'direct');
     });
   }
 

@@ -77,7 +77,8 @@ export class World {
     const argument = (key: string) => (dependency.form === 'shared' ? this.ids[variant % 2] : this.borrowed(key));
     const args: Supplies = new Map(dependency.args.map((key) => [key, argument(key)]));
     const values = [...args.values()].map((thing) => thing.object);
-    const call: { from: number; to?: number } = { from: oracle.things.length };
+    const building = oracle.things.findIndex(({ state }) => state === 'building');
+    const call: { from: number; to?: number } = { from: building < 0 ? oracle.things.length : building };
     holder.openCalls.add(call);
     const answered = (value: unknown) => {
       holder.openCalls.delete(call);
@@ -275,8 +276,17 @@ export class World {
       await this.clock.wait();
       return finish(thing);
     };
+    const useClass = class {
+      constructor(object: unknown) {
+        return useFactory(object)!;
+      }
+    };
     return {
-      ...(provider.kind === 'forward' ? { useFactory } : { useAsyncFactory }),
+      ...(provider.kind === 'forward'
+        ? { useFactory }
+        : provider.kind === 'asyncForward'
+          ? { useAsyncFactory }
+          : { useClass }),
       ...(provider.disposer === 'provider' && { dispose }),
     };
   }
