@@ -182,3 +182,11 @@ test('a handle has no value from the moment that its scope tears down', async ()
   await scope.dispose();
   expect(disposed).toEqual(['SCOPE_DISPOSED', 'A']);
 });
+
+test('an async factory may end a handle that it was given', async () => {
+  const app = container()
+    .transient(A)
+    .transient('report', { deps: [owned(A)], useAsyncFactory: (handle) => handle.dispose().then(() => 'done') });
+  expect(await app.resolveAsync('report')).toBe('done');
+  expect(disposed).toEqual(['A']);
+});

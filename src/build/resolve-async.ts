@@ -1,6 +1,6 @@
 import { Hold } from '../ownership/holds';
 import type { Link } from '../ownership/link';
-import type { Part } from '../ownership/entry';
+import { Entry, Phase, type Part } from '../ownership/entry';
 import { disposedError, State, type Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
 import { subjectOf, type Step } from '../plan/step';
@@ -24,11 +24,14 @@ export async function resolveAsync(
   if (way) {
     // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
     const hold = new Hold(owner, 'builds', subjectOf(route.step));
+    let parts!: Part[];
     try {
-      ({ value } = await promised((done) => startCall(route, owner, args, link, way, done)));
+      ({ value } = await promised((done) => (parts = startCall(route, owner, args, link, way, done))));
     } finally {
       hold.release();
     }
+    // The holder of the function may have been rolled back in that turn, with all that it had got.
+    if (parts.some((part) => isLost(part, route.step))) throw disposedError(owner, subjectOf(route.step));
   } else {
     const mark = loose.length;
     try {
@@ -42,7 +45,14 @@ export async function resolveAsync(
   return link?.memo ? link.memo.value : value;
 }
 
-function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined, way: Step[], done: Done): void {
+/** An injected handle does not count: its holder may have ended it on purpose. */
+function isLost(part: Part, root: Step): boolean {
+  if (!(part instanceof Entry) || part.phase !== Phase.Ended) return false;
+  return part.extras?.scope === undefined || root.op === 'owned' || root.op === 'share';
+}
+
+/** Gives the list that will hold what was made for the call. */
+function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined, way: Step[], done: Done): Part[] {
   const { step } = route;
   const caller = currentTask();
   if (caller) {
@@ -64,6 +74,7 @@ function startCall(route: Route, owner: Owner, args: Args, link: Link | undefine
       end(false, result);
     }),
   );
+  return task.parts;
 }
 
 async function rollBack(parts: Part[], thrown: unknown): Promise<never> {
