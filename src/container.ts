@@ -4,7 +4,7 @@ import { checkArgument, FUNCTION } from './errors/arguments';
 import { keepName } from './errors/names';
 import { readSettings, type ContainerOptions } from './options';
 import { prepareHandOver } from './ownership/foreign';
-import { disposedError, State } from './ownership/owner';
+import { disposedError, State } from './ownership/state';
 import type { Resolved } from './registration/dependencies';
 import { ScopeSignal, type ClassKey, type Key } from './registration/keys';
 import type {

@@ -5,7 +5,7 @@ import { compileFunction } from 'node:vm';
 
 const requireInstalled = createRequire(resolve('package.json'));
 const { transformSync } = requireInstalled('esbuild');
-const PARAMETERS = ['module', 'exports', 'require'];
+const PARAMETERS = ['module', 'exports', 'require', '__filename'];
 
 /** Each file is compiled once a process. Running it again is what gives a mutant fresh module state. */
 const compiled = new Map();
@@ -47,7 +47,7 @@ export function loader(source = new Map()) {
     if (!cache.has(file)) {
       const module = { exports: {} };
       cache.set(file, module);
-      compile(file)(module, module.exports, (next) => load(next, dirname(file)));
+      compile(file)(module, module.exports, (next) => load(next, dirname(file)), file);
     }
     return cache.get(file).exports;
   };

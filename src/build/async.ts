@@ -1,8 +1,10 @@
 import { cached } from '../ownership/cache';
 import { Phase, type Entry } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
-import { captureOrigin, disposedError, State, type Owner } from '../ownership/owner';
+import { captureOrigin } from '../ownership/host';
+import type { Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
+import { disposedError, State } from '../ownership/state';
 import { isCached, subjectOf, type Step } from '../plan/step';
 import { isAsync, NONE } from '../registration/registration';
 import { Unwinding } from './failures';

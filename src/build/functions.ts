@@ -1,6 +1,7 @@
 import { Phase } from '../ownership/entry';
 import { Link } from '../ownership/link';
-import { disposedError, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
+import { disposedError, State } from '../ownership/state';
 import { subjectOf, type Step } from '../plan/step';
 import type { Factory, Lazy } from '../registration/products';
 import { NONE } from '../registration/registration';

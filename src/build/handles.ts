@@ -1,6 +1,7 @@
 import { Phase, type Part } from '../ownership/entry';
 import { issueHandle, openPrivate } from '../ownership/handle';
-import { captureOrigin, type Owner } from '../ownership/owner';
+import { captureOrigin } from '../ownership/host';
+import type { Owner } from '../ownership/owner';
 import { subjectOf, type Step } from '../plan/step';
 import { NONE } from '../registration/registration';
 import { cycleError } from './failures';

@@ -1,8 +1,9 @@
 import { addToCache, cached, removeFromCache } from '../ownership/cache';
 import { isObject, methodOf, type Method } from '../ownership/disposers';
 import { Entry, Phase, type Part } from '../ownership/entry';
-import { disposedError, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
 import { stamp, stampOf } from '../ownership/stamp';
+import { disposedError, State } from '../ownership/state';
 import type { Step } from '../plan/step';
 import { NONE } from '../registration/registration';
 import { cycleError, notSupplied, scopeRequired, unreadableDisposer } from './failures';

@@ -1,7 +1,8 @@
 import { isObject } from '../ownership/disposers';
 import { Phase, type Entry } from '../ownership/entry';
-import { disposedError, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
 import { stampOf } from '../ownership/stamp';
+import { disposedError, State } from '../ownership/state';
 import type { Op, Step } from '../plan/step';
 import { asyncRequired, Unwinding } from './failures';
 import { createFactory, createLazy } from './functions';

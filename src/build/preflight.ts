@@ -1,6 +1,7 @@
 import { cached } from '../ownership/cache';
 import { Phase } from '../ownership/entry';
-import { State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
+import { State } from '../ownership/state';
 import { Asynchrony, isCached, isDeferred, shortestChain, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import { findShare } from './handles';

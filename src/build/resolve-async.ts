@@ -1,8 +1,9 @@
+import { Entry, Phase, type Part } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
 import type { Link } from '../ownership/link';
-import { Entry, Phase, type Part } from '../ownership/entry';
-import { disposedError, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
+import { disposedError, State } from '../ownership/state';
 import { subjectOf, type Step } from '../plan/step';
 import { obtain } from './async';
 import { cycleError, explain, Unwinding } from './failures';

@@ -1,9 +1,10 @@
 import { isObject } from '../ownership/disposers';
 import { Phase, type Entry, type Part } from '../ownership/entry';
 import { tangle, type Link } from '../ownership/link';
-import { disposedError, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
 import { stampOf } from '../ownership/stamp';
+import { disposedError, State } from '../ownership/state';
 import { Asynchrony, subjectOf, type Step } from '../plan/step';
 import { compilation, tryCompile, type Build } from './compiler';
 import { asyncRequired, cycleError, explain, scopeRequired, Unwinding } from './failures';
@@ -18,7 +19,6 @@ export const MAX_RECURSION = 200;
 /** A way into the plan that someone has asked for: it guards the build, picks the engine, and rolls back. */
 export class Route {
   /** The answer, once it can no longer change: a built singleton, or a value. */
-
   constant: unknown = undefined;
 
   private compiled: Build | undefined = undefined;

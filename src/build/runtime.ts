@@ -3,7 +3,9 @@ import { extendPath, invalidArgument, TenureError } from '../errors/tenure-error
 import { cached, sizeCache } from '../ownership/cache';
 import { isObject } from '../ownership/disposers';
 import { Entry, Phase, type Part, type Source } from '../ownership/entry';
-import { disposedError, Owner, State, type Host, type Settings } from '../ownership/owner';
+import type { Host, Settings } from '../ownership/host';
+import { Owner } from '../ownership/owner';
+import { disposedError, State } from '../ownership/state';
 import { check } from '../plan/check';
 import { Planner } from '../plan/planner';
 import { invalidGraph } from '../plan/problems';

@@ -2,7 +2,7 @@ import { checkFields, DURATION, rules } from '../errors/arguments';
 import { extendPath, type TenureError } from '../errors/tenure-error';
 import { dispose } from '../ownership/dispose';
 import { holdsUnder, overdue } from '../ownership/holds';
-import { disposedError, State } from '../ownership/owner';
+import { disposedError, State } from '../ownership/state';
 import { startTimer } from '../ownership/sweep';
 import { Asynchrony, type Step } from '../plan/step';
 import { NONE } from '../registration/registration';

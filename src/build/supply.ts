@@ -1,6 +1,7 @@
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import { describeOwner, disposedError, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
+import { describeOwner, disposedError, State } from '../ownership/state';
 import { runtimeOf } from './instances';
 
 export function supply(owner: Owner, key: unknown, value: unknown): void {

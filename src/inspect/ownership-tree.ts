@@ -1,7 +1,8 @@
 import { nameOf } from '../errors/names';
 import type { Entry } from '../ownership/entry';
 import { teardownOrder } from '../ownership/order';
-import { State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
+import { State } from '../ownership/state';
 import type { Scope } from '../scope';
 import { ownerBehind } from './inside';
 import { printable } from './printable';

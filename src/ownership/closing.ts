@@ -5,7 +5,8 @@ import { end, expire } from './ending';
 import type { Entry } from './entry';
 import { holdsUnder, overdue, type HoldKind } from './holds';
 import { teardownOrder } from './order';
-import { describeOwner, State, type Owner } from './owner';
+import type { Owner } from './owner';
+import { describeOwner, State } from './state';
 import { Sweep, type Failure } from './sweep';
 
 export const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });

@@ -6,7 +6,8 @@ import { Closing } from './closing';
 import { mustBeAwaited } from './disposers';
 import type { Source } from './entry';
 import { describeHold, holdsUnder } from './holds';
-import { describeOwner, disposedError, type Owner } from './owner';
+import type { Owner } from './owner';
+import { describeOwner, disposedError } from './state';
 import { isInsideDisposerOf } from './sweep';
 
 export const DONE = Promise.resolve();

@@ -8,8 +8,9 @@ import { isObject, methodOf } from './disposers';
 import { end } from './ending';
 import { Entry, type Source } from './entry';
 import { liveEntryOf } from './lookup';
-import { describeOwner, disposedError, State, type Owner } from './owner';
+import type { Owner } from './owner';
 import { stamp, stampOf } from './stamp';
+import { describeOwner, disposedError, State } from './state';
 
 /** Takes ownership of something that was not built here. */
 function takeOver(owner: Owner, source: Source, value: unknown, disposer: Entry['disposer']): Entry {

@@ -1,7 +1,9 @@
 import { abridge, nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Source } from './entry';
-import { captureOrigin, describeOwner, State, type Owner } from './owner';
+import { captureOrigin } from './host';
+import type { Owner } from './owner';
+import { describeOwner, State } from './state';
 
 export type HoldKind = 'leases' | 'builds';
 

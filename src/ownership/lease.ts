@@ -1,6 +1,7 @@
 import type { Source } from './entry';
 import { Hold } from './holds';
-import { disposedError, State, type Owner } from './owner';
+import type { Owner } from './owner';
+import { disposedError, State } from './state';
 
 /** Keeps a scope, and its ancestors, from tearing down until it is released. */
 export interface Lease extends Disposable {

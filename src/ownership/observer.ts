@@ -4,7 +4,8 @@ import { notify } from './ending';
 import { Phase, type Entry } from './entry';
 import { retain, type Lease } from './lease';
 import { entryOf } from './lookup';
-import { disposedError, State, type Owner } from './owner';
+import type { Owner } from './owner';
+import { disposedError, State } from './state';
 
 /** Watches an instance without owning it. */
 export interface Observer<T> {

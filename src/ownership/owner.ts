@@ -1,43 +1,9 @@
-import { nameOf } from '../errors/names';
-import type { PathNode } from '../errors/path';
 import { TenureError } from '../errors/tenure-error';
 import type { Closing } from './closing';
-import { Phase, type Entry, type Source } from './entry';
+import { Phase, type Entry } from './entry';
 import type { Hold } from './holds';
-
-export const enum State {
-  Open,
-  /** It or an ancestor is about to close: `closing` has aborted, but all works as usual. */
-  Closing,
-  /** Nothing new is built. Children and builds in flight are finishing. */
-  TearingDown,
-  /** What it owns is being disposed. */
-  Sweeping,
-  Closed,
-}
-
-export interface Settings {
-  readonly jit: boolean;
-  readonly debug: boolean;
-  readonly warn: (warning: TenureError) => void;
-  /** Told when a construction or disposal starts; the function that it returns is told how that ended. */
-  tracer: ((kind: 'construct' | 'dispose', source: Source, owner: Owner) => (failed: boolean) => void) | undefined;
-}
-
-/** What ownership asks of the container that builds for it. */
-export interface Host {
-  readonly settings: Settings;
-  /** Visits the cached entries and supplied values that what `source` builds in `owner` takes, and its `Scope`. */
-  visitUses(
-    source: Source,
-    owner: Owner,
-    asHolder: boolean,
-    visit: (used: unknown) => void,
-    visitScope: () => void,
-  ): void;
-  /** Called as a container starts to tear down, and again once it has closed. */
-  forget(): void;
-}
+import { captureOrigin, type Host } from './host';
+import { disposedError, State } from './state';
 
 /** What makes a scope private: it closes with the entries that stand for it, not as its parent's child. */
 export interface Privacy {
@@ -241,34 +207,4 @@ export function checkNesting(depth: number): void {
       'Open them side by side, from one parent.',
     );
   }
-}
-
-export function captureOrigin(host: Host): string | undefined {
-  return host.settings.debug ? stackHere() : undefined;
-}
-
-function stackHere(): string | undefined {
-  // Our own frames would use up the default ten.
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = 40;
-  const { stack } = new Error();
-  Error.stackTraceLimit = limit;
-  return stack;
-}
-
-export function describeOwner({ isContainer, parent, privacy, name }: Owner): string {
-  if (isContainer) return parent ? 'a child container' : 'the container';
-  if (privacy) return `the private scope of ${nameOf(privacy.anchor.source.key)}`;
-  return name === undefined ? 'an unnamed scope' : `scope "${name}"`;
-}
-
-export function disposedError(owner: Owner, subject?: PathNode): TenureError {
-  const trail = subject?.key === undefined ? [] : [subject];
-  const state = `${describeOwner(owner)} is ${owner.state === State.Closed ? 'disposed' : 'closing'}.`;
-  return new TenureError(
-    'SCOPE_DISPOSED',
-    trail.length > 0 ? `Cannot resolve ${nameOf(trail[0].key)}: ${state}` : state[0].toUpperCase() + state.slice(1),
-    'Finish the work before it closes, hold it open with retain(), or use a new scope.',
-    { trail },
-  );
 }

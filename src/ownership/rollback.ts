@@ -4,7 +4,8 @@ import { mayClose, warnOf } from './ending';
 import { Phase, type Entry, type Part } from './entry';
 import { Hold } from './holds';
 import { entriesOf, teardownOrder } from './order';
-import { State, type Owner } from './owner';
+import type { Owner } from './owner';
+import { State } from './state';
 import { Sweep, type Failure } from './sweep';
 
 /** Disposes what was made for a build that failed, or that finished too late to be used. */

@@ -3,7 +3,8 @@ import type { Entry } from './entry';
 import { conflict, ownedBy } from './foreign';
 import { countHolds } from './holds';
 import { tangle } from './link';
-import { checkNesting, describeOwner, disposedError, State, type Owner } from './owner';
+import { checkNesting, type Owner } from './owner';
+import { describeOwner, disposedError, State } from './state';
 
 /** `providersOf` gives the owners of all that an entry uses, or may yet come to use. Nothing changes on a refusal. */
 export function transfer(

@@ -1,11 +1,12 @@
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { Catalog } from '../registration/catalog';
-import { keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
+import { directKey, keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
 import { builtInOf, isKey, tagOf } from '../registration/keys';
 import { isAsync, layersOf, membersOf, NONE, type Registration } from '../registration/registration';
 import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
+import { findMisuse } from './misuse';
 import { Needs } from './needs';
 import { Asynchrony, createStep, type Op, type Step } from './step';
 
@@ -124,15 +125,15 @@ export class Planner {
       );
     }
     const args = given.map((arg) => this.catalog.suppliedBy(arg)?.key);
-    const misuse = this.misuseOf(nameOf(key), registration, isPrivate, given, args);
-    if (misuse) {
-      const problem = `${kind}(${nameOf(key)}) cannot work: ${misuse[0]}.`;
-      return this.broken(
-        problem,
-        () =>
-          new TenureError('INVALID_REGISTRATION', problem, misuse[1], { trail: [{ key, lifetime: target.lifetime }] }),
-      );
-    }
+    const misuse = findMisuse(this.catalog, {
+      kind,
+      target: { key, lifetime: target.lifetime },
+      registration,
+      isPrivate,
+      given,
+      args,
+    });
+    if (misuse) return this.broken(misuse.message, () => misuse);
     if (!isPrivate) {
       return args.length === 0
         ? this.modifier('factory', [target])
@@ -141,41 +142,6 @@ export class Planner {
     const handle = this.modifier('owned', [this.stepFor(registration!.key)], args);
     if (kind === 'owned') return handle;
     return this.modifier('factory', [kind === 'shared' ? this.modifier('share', [handle], args) : handle], args);
-  }
-
-  private misuseOf(
-    name: string,
-    registration: Registration | undefined,
-    isPrivate: boolean,
-    given: unknown[],
-    args: unknown[],
-  ): [problem: string, fix: string] | undefined {
-    const lifetime = registration?.lifetime;
-    if (lifetime !== 'transient' && !(isPrivate && lifetime === 'scoped')) {
-      return [
-        lifetime ? `it is registered with ${lifetime}()` : 'it leads to no registration',
-        isPrivate ? 'Make it scoped or transient.' : `Make it transient, or use factory(owned(${name})).`,
-      ];
-    }
-    if (registration!.in !== undefined) {
-      return [`it belongs to the scope named "${registration!.in}"`, 'Remove its "in", or depend on it directly.'];
-    }
-    const layers = layersOf(registration!);
-    for (const [i, arg] of args.entries()) {
-      const argName = nameOf(given[i]);
-      if (arg === undefined) return [`${argName} is not a supplied key`, `Declare it with supplied(${argName}).`];
-      if (args.indexOf(arg) < i) return [`${argName} is listed twice`, 'List each key once.'];
-      if (
-        !isPrivate &&
-        !layers.some(({ deps }) => deps.some((dep) => this.catalog.suppliedBy(directKey(dep))?.key === arg))
-      ) {
-        return [
-          `${argName} is not among its direct dependencies`,
-          `Use factory(owned(${name}), [...]), which supplies all that it builds.`,
-        ];
-      }
-    }
-    return undefined;
   }
 
   /** The supplied key that must have a value for `key` to have one. An override needs none. */
@@ -232,9 +198,4 @@ export class Planner {
     step.args = [reason];
     return step;
   }
-}
-
-/** The key of a dependency that takes an instance as it is: plain, or `optional`. */
-function directKey(dependency: unknown): unknown {
-  return unwrap(tagOf(dependency) === 'optional' ? (dependency as ModifierData).target : dependency);
 }

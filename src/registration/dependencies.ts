@@ -120,3 +120,8 @@ export function keyUnder(dependency: unknown): unknown {
   const read = unwrap(dependency);
   return isKey(read) || tagOf(read) === undefined ? read : keyUnder((read as ModifierData).target);
 }
+
+/** The key of a dependency that takes an instance as it is: plain, or `optional`. */
+export function directKey(dependency: unknown): unknown {
+  return unwrap(tagOf(dependency) === 'optional' ? (dependency as ModifierData).target : dependency);
+}

@@ -4,7 +4,8 @@ import { ownerBehind } from '../inspect/inside';
 import { printable } from '../inspect/printable';
 import type { Entry, Part } from '../ownership/entry';
 import { describeHold } from '../ownership/holds';
-import { describeOwner, State, type Owner } from '../ownership/owner';
+import type { Owner } from '../ownership/owner';
+import { describeOwner, State } from '../ownership/state';
 import type { Scope } from '../scope';
 import { callersIn } from './origin';
 
