@@ -25,7 +25,8 @@ async function time() {
   }
   const times = [];
   for (let i = 0; i < BATCHES; i++) times.push(((await batch(count)) * 1e6) / count);
-  return times.sort((a, b) => a - b)[BATCHES >> 1];
+  // Other work on the host can only add time, and a batch is long enough to include its share of garbage collection.
+  return Math.min(...times);
 }
 
 console.log(await (scenario.measure ?? time)());

@@ -2,7 +2,6 @@ import { all, Container, lazy, optional, owned, Scope, ScopeSignal } from 'tenur
 import {
   A,
   after,
-  rejectionOf,
   B,
   boom,
   built,
@@ -22,6 +21,9 @@ import {
   isPending,
   LIFETIMES,
   Plain,
+  rejectionOf,
+  resource,
+  soon,
   throwing,
   thrownBy,
   turn,
@@ -343,4 +345,55 @@ describe('a build in a private scope that waits for its ScopeSignal does not hol
     await app.dispose();
     expect(await dialled).toMatchObject({ type: 'abort' });
   });
+});
+
+test('while it waits for its children, it takes nothing new', async () => {
+  const app = container().supplied(Id).transient(A);
+  const scope = app.createScope();
+  const observer = scope.observe(scope.resolve(A));
+  const outside = app.adopt(resource('outside'));
+  const flushed = gate();
+  scope.createScope().defer(() => flushed.promise);
+  const closed = scope.dispose();
+  for (const action of [
+    () => scope.adopt(resource('late')),
+    () => scope.defer(() => {}),
+    () => scope.retain(),
+    () => scope.supply(Id, 1),
+    () => scope.createScope(),
+    () => app.transfer(outside, scope),
+  ]) {
+    expectThrow(action, 'SCOPE_DISPOSED');
+  }
+  expect([observer.lock(), observer.deref()]).toEqual([undefined, expect.any(A)]);
+  flushed.open();
+  await closed;
+  expect(disposed).toEqual(['A']);
+});
+
+test('while a container waits for its children, it neither starts nor builds a singleton', async () => {
+  const app = container()
+    .singleton(A)
+    .singleton(B, { useAsyncFactory: soon(B) });
+  const flushed = gate();
+  app.createScope().defer(() => flushed.promise);
+  const closed = app.dispose();
+  expectThrow(() => app.singleton(C), 'SCOPE_DISPOSED');
+  expectThrow(() => app.resolve(A), 'SCOPE_DISPOSED');
+  expectThrow(() => app.resolve(B), 'SCOPE_DISPOSED');
+  await expectRejection(app.start(), 'SCOPE_DISPOSED', []);
+  flushed.open();
+  await closed;
+  expect(built).toEqual([]);
+});
+
+test('a second caller of a lazy is refused too, if the owner tears down before the build ends', async () => {
+  const ready = gate();
+  const app = container().singleton(A, { useAsyncFactory: after(ready.promise, A) });
+  const get = app.resolve(lazy(A));
+  const calls = [get.async(), get.async()].map((call) => expectRejection(call, 'SCOPE_DISPOSED'));
+  const closed = app.dispose();
+  ready.open();
+  await Promise.all([...calls, closed]);
+  expect(disposed).toEqual(['A']);
 });

@@ -324,3 +324,48 @@ describe('every promise settles, with an error that fits', () => {
     expect(['SCOPE_DISPOSED', 'TIMEOUT']).toContain((await started).code);
   });
 });
+
+describe('shared instances that hold each other, and close those handles in their disposers', () => {
+  function rooms(leave: (room: any) => unknown) {
+    const app = new Container()
+      .supplied(Id)
+      .transient('room', { deps: [Id, shared('room', Id)], useFactory: (id, join) => ({ id, join }), dispose: leave });
+    const join = app.resolve<any>(shared('room', Id));
+    const handles = [join('east'), join('west')];
+    const [east, west] = handles.map((handle) => handle.value);
+    east.other = east.join('west');
+    west.other = west.join('east');
+    return { app, east, released: Promise.all(handles.map((handle) => handle.dispose())) };
+  }
+
+  test("one's error is not lost when the other closes it", async () => {
+    const boom = new Error('boom');
+    let isFirst = true;
+    const { app, released } = rooms((room) => {
+      if (!isFirst) throw boom;
+      isFirst = false;
+      return room.other.dispose();
+    });
+    await released;
+    expect((await rejectionOf(app.dispose())).errors).toMatchObject([{ errors: [boom] }]);
+  });
+
+  test('a handle that is closed from outside, and again by a slow disposer, still settles', async () => {
+    const { app, east, released } = rooms((room) =>
+      Promise.all([room.other.dispose(), turn()]).then(() => disposed.push(room.id)),
+    );
+    await released;
+    await east.other.dispose();
+    await app.dispose();
+    expect(disposed.sort()).toEqual(['east', 'west']);
+  });
+});
+
+test("a handle that was moved to another container builds no second instance in that one's named scope", () => {
+  const app = new Container()
+    .scoped('session', { in: 'request', useFactory: () => ({}) })
+    .transient('job', { deps: [lazy('session')], useFactory: (session) => ({ session }) });
+  const child = app.createChild();
+  const job = child.transfer(child.resolve<any>(owned('job')), app.createScope('request'));
+  expect(thrownBy(job.value.session).code).toBe('SCOPE_REQUIRED');
+});

@@ -374,3 +374,74 @@ test('a late product goes before an adopted object that was supplied to it', asy
   await scope.dispose();
   expect(disposed).toEqual(['A', 'B', 'C']);
 });
+
+test('what two holders got later waits for both', async () => {
+  const app = container()
+    .singleton(A, { deps: [lazy(C)] })
+    .singleton(B, { deps: [lazy(C)] })
+    .singleton(C);
+  for (const holder of [app.resolve(A), app.resolve(B)]) holder.deps[0]();
+  await app.dispose();
+  expect(disposed).toEqual(['B', 'A', 'C']);
+});
+
+test('in a cycle, the early edges still count', async () => {
+  const app = container()
+    .singleton(A, { deps: [lazy(C)] })
+    .singleton(B, { deps: [lazy(C)] })
+    .singleton(C, { deps: [B] });
+  for (const holder of [app.resolve(A), app.resolve(B)]) holder.deps[0]();
+  await app.dispose();
+  expect(disposed).toEqual(['A', 'C', 'B']);
+});
+
+test('nothing overtakes a holder of Scope, however long the chain of late edges to it', async () => {
+  const app = container()
+    .singleton(A, { deps: [lazy(B)] })
+    .singleton(B, { deps: [lazy(C)] })
+    .singleton(C, { deps: [Scope] })
+    .singleton(D);
+  const b = app.resolve(A).deps[0]();
+  app.resolve(D);
+  b.deps[0]();
+  await app.dispose();
+  expect(disposed).toEqual(['A', 'B', 'C', 'D']);
+});
+
+test('an instance that is passed on is used where it is owned', async () => {
+  const app = container()
+    .supplied(Id)
+    .singleton(A, { deps: [factory(B, [Id])] })
+    .transient(B, { deps: [Id] })
+    .singleton(C)
+    .singleton('same', { deps: [C], useFactory: (c) => c });
+  app.resolve(A).deps[0](app.resolve('same'));
+  await app.dispose();
+  expect(disposed).toEqual(['A', 'B', 'C']);
+});
+
+test('a late product goes before the supplied instance that it took as optional', async () => {
+  const app = container()
+    .supplied(Id)
+    .scoped(A, { deps: [lazy(B)] })
+    .scoped(B, { deps: [optional(Id)] })
+    .scoped(C);
+  const scope = app.createScope();
+  const a = scope.resolve(A);
+  scope.supply(Id, scope.resolve(C));
+  a.deps[0]();
+  await scope.dispose();
+  expect(disposed).toEqual(['A', 'B', 'C']);
+});
+
+test('what a private scope builds while its owner is disposing still goes before what it takes', async () => {
+  const app = container()
+    .transient(A, { deps: [Scope] })
+    .transient(B, { deps: [C] })
+    .singleton(C);
+  const [inner] = app.resolve(owned(A)).value.deps;
+  app.resolve(C);
+  app.defer(() => inner.resolve(B));
+  await app.dispose();
+  expect(disposed).toEqual(['B', 'A', 'C']);
+});

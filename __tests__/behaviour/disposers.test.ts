@@ -243,3 +243,13 @@ test('dispose: false on a provider that passes on an owned instance leaves it ow
   await app.dispose();
   expect(disposed).toEqual(['A']);
 });
+
+test('of two providers in one scope that give the same plain object, the first owns it', async () => {
+  const app = container()
+    .singleton(Plain)
+    .singleton(A)
+    .singleton('same', { deps: [Plain, A], useFactory: (plain) => plain });
+  app.observe(app.resolve('same')).onExpire(() => disposed.push('Plain'));
+  await app.dispose();
+  expect(disposed).toEqual(['A', 'Plain']);
+});

@@ -181,3 +181,24 @@ test('a mock that a factory passes on stays borrowed', async () => {
   await app.dispose();
   expect(disposed).toEqual([]);
 });
+
+test('a scoped key that is overridden by a value still needs a scope, after it was resolved in one', () => {
+  const app = container().scoped(A).override(A, { useValue: new A() });
+  app.createScope().resolve(A);
+  expectThrow(() => app.resolve(A), 'SCOPE_REQUIRED', ['A']);
+});
+
+test('an overridden supplied key is still supplied by an argument, and by nothing else', () => {
+  const wire = (dependency: any) =>
+    container()
+      .supplied(Id)
+      .transient(A, { deps: [Id] })
+      .singleton(B, { deps: [dependency] })
+      .override(Id, { useValue: 'mock' });
+  expect(
+    wire(factory(owned(A), [Id]))
+      .resolve(B)
+      .deps[0]('real').value.deps,
+  ).toEqual(['mock']);
+  expect(problemsOf(wire(owned(A)))).toEqual(['CAPTIVE_DEPENDENCY: B > A > Id']);
+});

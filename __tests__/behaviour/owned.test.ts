@@ -1,4 +1,4 @@
-import { owned, Scope, shared } from 'tenure-di';
+import { factory, optional, owned, Scope, shared } from 'tenure-di';
 import {
   A,
   B,
@@ -19,6 +19,7 @@ import {
   throwing,
   thrownBy,
   turn,
+  warnings,
 } from './parts';
 
 test.each(['scoped', 'transient'])('a handle builds a %s key in a private scope, and closes it', async (lifetime) => {
@@ -189,4 +190,19 @@ test('an async factory may end a handle that it was given', async () => {
     .transient('report', { deps: [owned(A)], useAsyncFactory: (handle) => handle.dispose().then(() => 'done') });
   expect(await app.resolveAsync('report')).toBe('done');
   expect(disposed).toEqual(['A']);
+});
+
+test('an optional supplied key with an async wrapper is undefined in a private scope that lacks it', async () => {
+  const app = container()
+    .supplied(Id)
+    .decorate(Id, { useAsyncFactory: async (id) => `<${id}>` })
+    .transient(A, { deps: [optional(Id)] });
+  expect((await app.resolveAsync(owned(A))).value.deps).toEqual([undefined]);
+  expect((await app.resolve(factory(owned(A), [Id])).async(1)).value.deps).toEqual(['<1>']);
+});
+
+test('handles that the container collects are not warned of as transients', () => {
+  const app = container().transient(A);
+  for (let i = 0; i < 1000; i++) app.resolve(owned(A));
+  expect(warnings).toEqual([]);
 });

@@ -254,3 +254,31 @@ test.each([
   await expectRejection(app.resolveAsync(owned(B)), 'CONSTRUCTION_FAILED', ['B', 'Broken']);
   expect(disposed).toEqual(['A', 'C']);
 });
+
+test('a failure takes only its own instance out of a crowded scope', () => {
+  const app = container();
+  const keys = Array.from({ length: 200 }, (_, i) => `key${i}`);
+  for (const [i, key] of keys.entries()) app.scoped(key, { useFactory: i % 3 ? () => ({}) : throwing() });
+  app.validate();
+  const scope = app.createScope();
+  // Keys whose numbers are 64 apart share a bucket while the table is small.
+  const chosen = keys.filter((_, i) => i % 64 < 3);
+  const attempt = (key: string) =>
+    keys.indexOf(key) % 3 ? scope.resolve(key) : thrownBy(() => scope.resolve(key)).code;
+  const first = chosen.map(attempt);
+  chosen.forEach((key, i) => expect(attempt(key)).toBe(first[i]));
+});
+
+test('a rollback passes over what has ended while it waited', async () => {
+  const flushed = gate();
+  let handle: any;
+  const app = container()
+    .transient(A)
+    .transient(B, { dispose: disposeAfter(flushed.promise) })
+    .transient('broken', { deps: [owned(A), B], useFactory: (given) => ((handle = given), throwing()()) });
+  const failed = rejectionOf(app.resolveAsync('broken'));
+  await handle.dispose();
+  flushed.open();
+  expect((await failed).errors).toBeUndefined();
+  expect(disposed).toEqual(['A', 'B']);
+});

@@ -140,3 +140,10 @@ test('an async factory may join a build that does not wait for it', async () => 
   const [a, pair] = (await app.resolveAsync(C)).deps;
   expect(pair).toEqual([a, a]);
 });
+
+test('a transient that resolves itself runs once before the cycle is reported', () => {
+  const make = jest.fn((scope) => scope.resolve('self'));
+  const app = container().transient('self', { deps: [Scope], useFactory: make });
+  expectThrow(() => app.resolve('self'), 'CIRCULAR_DEPENDENCY', ['self', 'self']);
+  expect(make).toHaveBeenCalledTimes(1);
+});

@@ -207,3 +207,18 @@ test('a disposer takes no new handle', async () => {
   for (const id of [1, 2]) scope.defer(() => take.async(id));
   expect([errorsOf(await rejectionOf(scope.dispose())), built]).toEqual([['SCOPE_DISPOSED', 'SCOPE_DISPOSED'], ['A']]);
 });
+
+test('an id whose build failed is built anew, even while the rollback is still under way', async () => {
+  const flushed = gate();
+  const make = jest.fn().mockRejectedValueOnce(boom).mockResolvedValue('room');
+  const app = container()
+    .supplied(Id)
+    .transient(B, { dispose: disposeAfter(flushed.promise) })
+    .transient('room', { deps: [B], useAsyncFactory: make });
+  const get = app.resolve(shared('room', Id));
+  const failed = expectRejection(get.async(1), 'CONSTRUCTION_FAILED');
+  await turn();
+  expect((await get.async(1)).value).toBe('room');
+  flushed.open();
+  await failed;
+});

@@ -205,3 +205,16 @@ test('start builds the async singleton under a wrapper, and no wrapper of a plai
     .start();
   expect(built).toEqual(['C', 'D', 'E']);
 });
+
+test('a build that fails only because start gave up adds nothing to the error', async () => {
+  const ready = gate();
+  const app = container()
+    .singleton(A, { useAsyncFactory: after(ready.promise, A) })
+    .singleton(B, { useAsyncFactory: () => Promise.reject(boom) });
+  const failed = rejectionOf(app.start());
+  await turn();
+  ready.open();
+  const { cause, errors } = await failed;
+  expect([cause, errors]).toEqual([boom, undefined]);
+  expect([disposed, warnings]).toEqual([['A'], []]);
+});

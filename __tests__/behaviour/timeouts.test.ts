@@ -13,6 +13,7 @@ import {
   elapse,
   errorsOf,
   expectRejection,
+  expectThrow,
   fakeTimers,
   gate,
   Id,
@@ -275,4 +276,46 @@ test('a late build that is still being disposed when its scope has closed holds 
   lateDisposer.open();
   await done;
   expect(disposed).toEqual(['B', 'A']);
+});
+
+test("a late build that arrives during its scope's last disposer is still waited for by the container", async () => {
+  fakeTimers();
+  const [ready, lastDone, lateDone] = [gate(), gate(), gate()];
+  const app = container().scoped(A, {
+    useAsyncFactory: after(ready.promise, A),
+    dispose: disposeAfter(lateDone.promise),
+  });
+  const scope = app.createScope();
+  scope.defer(() => lastDone.promise);
+  const calls = [scope.resolveAsync(A), scope.dispose({ timeout: 100 })].map(rejectionOf);
+  await elapse(100);
+  ready.open();
+  await turn();
+  lastDone.open();
+  await Promise.all(calls);
+  expect(expectThrow(() => app.disposeSync(), 'ASYNC_REQUIRED').message).toContain('the build of A');
+  lateDone.open();
+  await app.dispose();
+  expect(disposed).toEqual(['A']);
+});
+
+test('a timeout on leases leaves the builds to a wait of their own', async () => {
+  fakeTimers();
+  const app = container().singleton(A, { useAsyncFactory: never });
+  void app.resolveAsync(A);
+  app.retain('job');
+  const closed = rejectionOf(app.dispose({ timeout: 100 }));
+  await elapse(200);
+  expect((await closed).errors).toMatchObject([{ path: ['job'] }, { path: ['A'] }]);
+});
+
+test('a looser timeout, or none, does not loosen a close that is under way', async () => {
+  fakeTimers();
+  const app = container();
+  for (let i = 0; i < 2; i++) app.defer(never);
+  const closed = rejectionOf(app.dispose({ timeout: 100 }));
+  for (const options of [{ timeout: 5000 }, {}]) app.dispose(options).catch(() => {});
+  expect(jest.getTimerCount()).toBe(1);
+  await elapse(200);
+  expect(errorsOf(await closed)).toEqual(['TIMEOUT', 'TIMEOUT']);
 });

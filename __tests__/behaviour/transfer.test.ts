@@ -1,4 +1,4 @@
-import { factory, lazy, owned, Scope, shared } from 'tenure-di';
+import { factory, lazy, optional, owned, Scope, shared } from 'tenure-di';
 import { A, B, Broken, built, C, container, D, disposed, expectThrow, Id, isPending, thrownBy } from './parts';
 
 describe.each([
@@ -208,4 +208,34 @@ test('a handle that moves into a closing scope hears of it', async () => {
   expect(signal.aborted).toBe(true);
   lease.release();
   await done;
+});
+
+test('a handle may not outlive the argument of a product inside it', () => {
+  const app = container()
+    .supplied(Id)
+    .scoped(C)
+    .transient(B, { deps: [Id] })
+    .transient(A, { deps: [factory(B, [Id])] });
+  const scope = app.createScope();
+  const handle = scope.resolve(owned(A));
+  handle.value.deps[0](scope.resolve(C));
+  expectThrow(() => scope.transfer(handle, app), 'OWNERSHIP_CONFLICT');
+});
+
+test('a handle moves with its own scoped instances, and with an optional key that nobody supplied', () => {
+  const app = container()
+    .supplied(Id)
+    .scoped(B, { deps: [optional(Id)] })
+    .transient(A, { deps: [B] });
+  const scope = app.createScope();
+  expect(app.ownerOf(scope.transfer(scope.resolve(owned(A)), app))).toBe(app);
+});
+
+test('a scoped instance that a handle has yet to build counts for what it would use', () => {
+  const app = container()
+    .supplied(Id)
+    .scoped(B, { deps: [Id] })
+    .transient(A, { deps: [lazy(B)] });
+  const scope = app.createScope().supply(Id, 1);
+  expectThrow(() => scope.transfer(scope.resolve(owned(A)), app), 'OWNERSHIP_CONFLICT');
 });

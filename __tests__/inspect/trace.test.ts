@@ -143,3 +143,12 @@ test('it does not seal, and refuses bad arguments', async () => {
   await app.dispose();
   expect(thrownBy(() => record(app)).code).toBe('SCOPE_DISPOSED');
 });
+
+test('an async construction is reported as it ends, well or badly', async () => {
+  const app = new Container()
+    .singleton('good', { useAsyncFactory: async () => 1 })
+    .singleton('bad', { deps: ['good'], useAsyncFactory: () => Promise.reject(new Error('refused')) });
+  const { lines } = record(app);
+  await rejectionOf(app.resolveAsync('bad'));
+  expect(lines()).toEqual(['construct good', 'construct bad failed']);
+});

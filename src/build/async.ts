@@ -43,7 +43,7 @@ function buildNow(step: Step, owner: Owner, args: Args, consumer: Task): unknown
   try {
     return runtimeOf(owner).routeOf(step).engine()(owner, args);
   } finally {
-    if (loose.length > mark) for (const part of loose.splice(mark)) consumer.parts.push(part);
+    for (const part of loose.splice(mark)) consumer.parts.push(part);
   }
 }
 
@@ -134,7 +134,7 @@ function gather(task: Task, args: Args, done: Done): void {
   let missing = 1;
   const arrive = (): void => {
     if (--missing > 0) return;
-    if (failures) done(true, new Unwinding(step, failures[0], failures.slice(1)));
+    if (failures) done(true, new Unwinding(step, failures[0], failures));
     else done(false, values);
   };
   task.descend(() => {

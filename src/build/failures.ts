@@ -43,7 +43,7 @@ export function explain(thrown: unknown, rollbackErrors: readonly unknown[]): Te
   if (reportOf(cause)) return extendPath(cause as TenureError, trail, errors);
   return new TenureError(
     'CONSTRUCTION_FAILED',
-    `Building ${nameOf(trail.at(-1)?.key)} failed: ${summarize(cause)}`,
+    `Building ${nameOf(trail.at(-1)!.key)} failed: ${summarize(cause)}`,
     'See "cause" for what its constructor, factory or init threw.',
     { trail, cause, errors },
   );

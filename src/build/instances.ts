@@ -30,7 +30,10 @@ export function runtimeOf(owner: Owner): Runtime {
 export function findHome(step: Step, from: Owner): Owner | undefined {
   if (step.op === 'singleton') return runtimeOf(from).homes[step.level];
   const name = step.registration!.in;
-  return name === undefined ? from : from.nearest(name);
+  if (name === undefined) return from;
+  // A handle that was moved to another container follows its own plan, so that container's scopes are not its own.
+  const named = from.nearest(name);
+  return named?.host === from.host ? named : undefined;
 }
 
 export function homeOf(step: Step, from: Owner): Owner {

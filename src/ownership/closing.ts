@@ -13,6 +13,7 @@ export const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
 
 /** One owner's way from open to closed. It runs once; every caller of `dispose` shares it. */
 export class Closing extends Sweep {
+  finished = false;
   failures: Failure[] | undefined = undefined;
   grace: number | undefined = undefined;
   /** Whether an ancestor began it, or cut it short. */
@@ -66,9 +67,6 @@ export class Closing extends Sweep {
   }
 
   protected record(failure: Failure): void {
-    // One failure can come by two ways: a shared scope's, through its last handle and through its anchor.
-    if (failure.heardBy === this) return;
-    failure.heardBy = this;
     (this.failures ??= []).push(failure);
   }
 

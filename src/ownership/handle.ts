@@ -68,10 +68,9 @@ class Handle<T> implements Owned<T> {
       const scope = this.#letGo();
       if (scope === undefined) return DONE;
       const { owner } = this.#entry;
-      if (!isInsideDisposerOf(owner) || !leadsBackTo(scope, owner)) return dispose(scope, options);
       // Waiting would be waiting for the caller itself.
-      begin(scope, options);
-      return DONE;
+      if (isInsideDisposerOf(owner) && leadsBackTo(scope, owner) && !begin(scope, options).finished) return DONE;
+      return dispose(scope, options);
     });
   }
 
@@ -90,11 +89,8 @@ class Handle<T> implements Owned<T> {
   #letGo(): Owner | undefined {
     const entry = this.#entry;
     const scope = scopeToClose(entry);
-    // It keeps its place until its scope has closed, so that its owner waits. Inside a shared scope that wait could
-    // be mutual, and the container waits for both anyway.
-    const keepsPlace =
-      scope && (!scope.privacy!.handles || !entry.owner.lineage().some((owner) => owner.privacy?.handles));
-    if (keepsPlace) expire(entry);
+    // It keeps its place until its scope has closed, so that its owner waits.
+    if (scope) expire(entry);
     else end(entry);
     return scope;
   }

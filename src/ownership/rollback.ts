@@ -77,7 +77,6 @@ export class Rollback extends Sweep {
   }
 
   protected finish(): void {
-    this.finished = true;
     for (const hold of this.holds.values()) hold.release();
     this.onFinish?.();
   }

@@ -9,7 +9,6 @@ import type { Owner } from './owner';
 export interface Failure {
   readonly source: Source | undefined;
   readonly error: unknown;
-  heardBy?: Sweep;
 }
 
 /** Timers fire at once beyond this. */
@@ -35,7 +34,6 @@ export function startTimer(milliseconds: number, callback: () => void): () => vo
 
 /** Disposes entries one at a time. It stays on the caller's stack until a disposer returns a promise. */
 export abstract class Sweep {
-  finished = false;
   timeout: number | undefined = undefined;
   /** Whether to prefer `[Symbol.dispose]`. */
   sync = false;

@@ -104,7 +104,7 @@ class Walk {
       if (dep.asynchrony > asynchrony)
         asynchrony = dep.op === 'singleton' ? Asynchrony.ThroughSingletons : dep.asynchrony;
     }
-    if (step.needs !== 0n) this.touchesScopes = true;
+
     step.height = height + step.weight;
     // Building it once does not show that its singletons are built: the key may have been absent.
     step.asynchrony = asynchrony !== Asynchrony.None && step.op === 'optional' ? Asynchrony.Direct : asynchrony;
