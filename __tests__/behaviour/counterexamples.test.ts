@@ -369,3 +369,27 @@ test("a handle that was moved to another container builds no second instance in 
   const job = child.transfer(child.resolve<any>(owned('job')), app.createScope('request'));
   expect(thrownBy(job.value.session).code).toBe('SCOPE_REQUIRED');
 });
+
+test.each([
+  ['a consumer', 'report'],
+  ['a caller', all('part')],
+])('after a timeout, %s in a private scope does not get what the container has disposed', async (_, dependency) => {
+  jest.useFakeTimers();
+  const [connected, flushed] = [gate(), gate()];
+  const report = jest.fn();
+  const app = new Container()
+    .singleton('pool', { useFactory: () => resource('pool'), dispose: () => flushed.promise })
+    .transient('query', { useAsyncFactory: () => connected.promise })
+    .transient('report', { deps: ['pool', 'query'], useFactory: report })
+    .alias('part', 'pool', { multi: true })
+    .alias('part', 'query', { multi: true })
+    .transient('job', { deps: [Scope], useFactory: (scope) => ({ scope }) });
+  const asked = rejectionOf(app.resolve<any>(owned('job')).value.scope.resolveAsync(dependency));
+  const closed = rejectionOf(app.dispose({ timeout: 50 }));
+  await jest.advanceTimersByTimeAsync(50);
+  connected.open();
+  expect((await asked).code).toBe('SCOPE_DISPOSED');
+  flushed.open();
+  await closed;
+  expect(report).not.toHaveBeenCalled();
+});

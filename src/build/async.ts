@@ -4,7 +4,7 @@ import { Hold } from '../ownership/holds';
 import { captureOrigin } from '../ownership/host';
 import type { Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
-import { disposedError, State } from '../ownership/state';
+import { disposedError, overtakerOf, State } from '../ownership/state';
 import { isCached, subjectOf, type Step } from '../plan/step';
 import { isAsync, NONE } from '../registration/registration';
 import { Unwinding } from './failures';
@@ -153,8 +153,9 @@ function gather(task: Task, args: Args, done: Done): void {
 function build(task: Task, args: Args, entry: Entry | undefined, done: Done): void {
   const { step, owner, parts } = task;
   gather(task, args, (failed, values) => {
+    const closer = owner.state >= State.TearingDown ? owner : overtakerOf(owner);
     if (failed) done(true, values);
-    else if (owner.state >= State.TearingDown) done(true, disposedError(owner, step));
+    else if (closer) done(true, disposedError(closer, step));
     else if (entry?.phase === Phase.Live) {
       // Told of the last dependency before us, a constructor resolved this one, with parts of its own.
       Rollback.unattended(parts.splice(0), undefined);

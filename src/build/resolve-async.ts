@@ -3,7 +3,7 @@ import { Hold } from '../ownership/holds';
 import type { Link } from '../ownership/link';
 import type { Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
-import { disposedError, State } from '../ownership/state';
+import { disposedError, overtakerOf, State } from '../ownership/state';
 import { subjectOf, type Step } from '../plan/step';
 import { obtain } from './async';
 import { cycleError, explain, Unwinding } from './failures';
@@ -31,6 +31,8 @@ export async function resolveAsync(
     } finally {
       hold.release();
     }
+    const overtaker = overtakerOf(owner);
+    if (overtaker) throw disposedError(overtaker, subjectOf(route.step));
     // The holder of the function may have been rolled back in that turn, with all that it had got.
     if (parts.some((part) => isLost(part, route.step))) throw disposedError(owner, subjectOf(route.step));
   } else {

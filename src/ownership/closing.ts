@@ -18,6 +18,8 @@ export class Closing extends Sweep {
   grace: number | undefined = undefined;
   /** Whether an ancestor began it, or cut it short. */
   forced = false;
+  /** Whether it stopped waiting for builds, and so may dispose what they have taken. */
+  gaveUpOnBuilds = false;
   /** The sweep that began it, if no caller did. */
   partOf: Sweep | undefined = undefined;
   /** What `dispose` returns. */
@@ -163,6 +165,7 @@ export class Closing extends Sweep {
       (timeout) => {
         const holds = holdsUnder(owner, kind);
         const error = overdue(holds, timeout);
+        if (kind === 'builds') this.gaveUpOnBuilds = true;
         this.fail({ source: undefined, error }, owner);
         for (const hold of holds) {
           // Its work is unfinished, so no scope around it that is already closing may commit.
