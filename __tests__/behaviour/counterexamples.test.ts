@@ -1,5 +1,5 @@
 /** Faults that the model in ../model found, each cut down to a plain test. */
-import { all, Container, lazy, owned, Scope, shared, token } from 'tenure-di';
+import { all, Container, factory, lazy, owned, Scope, shared, token } from 'tenure-di';
 import { gate, rejectionOf, thrownBy, turn } from '../support/helpers';
 
 const Id = token<string>('Id');
@@ -392,4 +392,39 @@ test.each([
   flushed.open();
   await closed;
   expect(report).not.toHaveBeenCalled();
+});
+
+test('a handle does not move out while a call through its Scope may be taking from the scope around it', async () => {
+  const connected = gate();
+  const app = new Container()
+    .scoped('session', { in: 'request', useAsyncFactory: () => connected.promise })
+    .transient('job', { deps: [Scope], useFactory: (scope) => ({ scope }) });
+  const request = app.createScope('request');
+  const job = request.resolve<any>(owned('job'));
+  const asked = job.value.scope.resolveAsync('session');
+  expect(thrownBy(() => request.transfer(job, app)).code).toBe('OWNERSHIP_CONFLICT');
+  connected.open();
+  await asked;
+  expect(app.ownerOf(request.transfer(job, app))).toBe(app);
+});
+
+test.each([
+  ['west', ['east', 'bot', 'hub', 'west']],
+  ['east', ['east', 'bot', 'hub']],
+])('in a cycle through shared room %s, what was built with a singleton still goes before it', async (room, order) => {
+  const app = new Container()
+    .supplied(Id)
+    .singleton('hub', {
+      deps: [shared('room', Id)],
+      useFactory: (join) => resource('hub', { room: join(room).value }),
+    })
+    .transient('bot', { deps: ['hub'], useFactory: (hub) => resource('bot', { hub }) })
+    .transient('room', {
+      deps: [Id, factory('bot'), shared('room', Id)],
+      useFactory: (id, bot, join) => resource(id, { bot, join }),
+    });
+  const east = app.resolve<any>(shared('room', Id))('east').value;
+  east.bot().hub.room.join('east');
+  await app.dispose();
+  expect(disposed).toEqual(order);
 });

@@ -1,5 +1,5 @@
 /** What the container cannot see, and what a user gets then. docs/guarantees.md lists these as limits. */
-import { Container, Scope } from 'tenure-di';
+import { Container, factory, owned, Scope } from 'tenure-di';
 import { rejectionOf, thrownBy } from '../support/helpers';
 
 let disposed: string[];
@@ -78,4 +78,13 @@ test('a disposer that is added after the build is not seen', async () => {
   Object.assign(app.resolve('late'), resource('late'));
   await app.dispose();
   expect(disposed).toEqual([]);
+});
+
+test('an argument goes past a wrapper on its key, unless it is supplied to a private scope', () => {
+  const app = new Container()
+    .supplied('id')
+    .decorate('id', { useFactory: (id) => `<${id}>` })
+    .transient('job', { deps: ['id'], useFactory: (id) => id });
+  expect(app.resolve(factory('job', ['id']))(1)).toBe(1);
+  expect(app.resolve(factory(owned('job'), ['id']))(1).value).toBe('<1>');
 });

@@ -136,8 +136,14 @@ export class Owners {
     if (level > 0) this.checkLayers(registration, level - 1, thing.inner!, owner, args);
   }
 
+  /** An alias is another name for the same instance, so it shares ids with its target. */
+  private behindAliases(key: string, place: Place): string {
+    const [found] = lookUp(this.graph, key, place.layer);
+    return found?.lifetime === 'alias' ? this.behindAliases(found.providers[0].deps[0].key, place) : key;
+  }
+
   private checkHandle(handle: Handle, dependency: Dependency, owner: Place, args: Supplies = new Map()): void {
-    const { key } = dependency;
+    const key = this.behindAliases(dependency.key, owner);
     const [id] = args.values();
     const peers = this.shares.filter(
       (share) =>

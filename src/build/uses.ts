@@ -65,6 +65,8 @@ export function providersOf({ source, owner, extras }: Entry): Owner[] {
     } else if (op === 'share' || op === 'scope') {
       // With its `Scope`, it can reach all that the container has.
       providers.push(runtimeOf(owner).owner);
+      // What a call through that scope is about to take is not on record yet.
+      if (op === 'scope' && owner.builds + owner.running > 0) providers.push(...owner.lineage());
     } else for (const dep of step.deps) reached.add(dep);
   }
   return [...providers, ...lent.map((value) => liveEntryOf(owner, value)?.owner)].filter(

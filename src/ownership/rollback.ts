@@ -1,9 +1,9 @@
 import type { Outcome } from '../registration/products';
 import { closeAsPartOf } from './closing';
 import { mayClose, warnOf } from './ending';
-import { Phase, type Entry, type Part } from './entry';
+import { Entry, Phase, type Part } from './entry';
 import { Hold } from './holds';
-import { entriesOf, teardownOrder } from './order';
+import { teardownOrder } from './order';
 import type { Owner } from './owner';
 import { State } from './state';
 import { Sweep, type Failure } from './sweep';
@@ -80,4 +80,8 @@ export class Rollback extends Sweep {
     for (const hold of this.holds.values()) hold.release();
     this.onFinish?.();
   }
+}
+
+function entriesOf(part: Part): Iterable<Entry> {
+  return part instanceof Entry ? [part] : (part.got ?? []);
 }
