@@ -97,7 +97,6 @@ export class Task {
 
 /** The way from a `Done` to a promise, with the value in a box. */
 export function promised(start: (done: Done) => void): Promise<{ readonly value: unknown }> {
-  return new Promise((resolve, reject) =>
-    start((failed, value) => (failed ? reject(value as Error) : resolve({ value }))),
-  );
+  // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a failure is passed on as it is
+  return new Promise((resolve, reject) => start((failed, value) => (failed ? reject(value) : resolve({ value }))));
 }

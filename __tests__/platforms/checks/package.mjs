@@ -108,3 +108,16 @@ checks.set('arethetypeswrong', async () => {
     'ascii',
   ]);
 });
+
+checks.set("a leak report starts at the user's own frame, in either build", async () => {
+  const folder = await project({
+    'leak.mjs': `import { Container } from 'tenure-di';
+      import { assertNoLeaks } from 'tenure-di/testing';
+      const app = new Container({ debug: true });
+      (function openScope() { app.createScope(); })();
+      try { assertNoLeaks(app); } catch ({ message }) { console.log(message); }`,
+  });
+  for (const flags of [[], ['--conditions=module']]) {
+    assert.equal((await run(folder, [NODE, ...flags, 'leak.mjs'])).match(/^\s+at (\w+)/m)[1], 'openScope');
+  }
+});
