@@ -3,10 +3,15 @@
 
 export const counters = { disposals: 0 };
 
+/** The engine's one copy of a string, as a literal in source is. Any other would slow the peers' string keys. */
+const asLiteral = (text) => Object.keys({ [text]: true })[0];
+
 /** Turns rows of [name, lifetime, dependency names, isDisposable] into services. The last is the root. */
 function define(rows) {
   const byName = new Map();
-  return rows.map(([name, lifetime, names = [], disposable = false]) => {
+  return rows.map(([text, lifetime, depTexts = [], disposable = false]) => {
+    const name = asLiteral(text);
+    const names = depTexts.map(asLiteral);
     const source = `return class ${name.toUpperCase()} {
       constructor(${names.join(', ')}) { this.${name}Ready = true; ${names.map((dep) => `this.${dep} = ${dep};`).join(' ')} }
       ${disposable ? 'dispose() { counters.disposals++; }' : ''}
@@ -62,6 +67,18 @@ export const request = () =>
     ['checkout', 'transient', ['orders', 'pricing']],
     ['handler', 'transient', ['checker', 'checkout', 'session']],
   ]);
+
+/** 30 scoped services, 10 of them disposable, and 10 transients, over 6 singletons. Each takes two to five others. */
+export function largeRequest() {
+  const rows = singletons(6);
+  for (let i = 0; i < 40; i++) {
+    const names = times(2 + (i % 4), (n) => rows.at(-1 - ((n * n + n * (i % 3)) % rows.length))[0]);
+    // One consumer for each transient, so that it is built once.
+    const deps = [...new Set(names)].filter((name, n) => n === 0 || name[0] !== 't');
+    rows.push(i % 4 === 3 ? [`t${i}`, 'transient', deps] : [`r${i}`, 'scoped', deps, i % 4 === 0]);
+  }
+  return define(rows);
+}
 
 /** Singletons in a binary tree, all of which the root reaches. */
 export const application = (count) =>

@@ -1,10 +1,9 @@
-// Measures one entrant in one scenario, and prints the nanoseconds that an operation takes.
+// One entrant in one scenario, in a process of its own. It warms up, and then takes one sample each time it is asked.
 import { entrants } from './entrants.mjs';
 import { scenarios } from './scenarios.mjs';
 
 const WARM_UP_MS = 400;
 const BATCH_MS = 20;
-const BATCHES = 15;
 
 const [scenarioName, entrantName] = process.argv.slice(2);
 const scenario = scenarios[scenarioName].setUp(await entrants[entrantName].load());
@@ -18,15 +17,15 @@ async function batch(count) {
   return elapsed;
 }
 
-async function time() {
+/** Gives a function that times one batch, in nanoseconds an operation. */
+async function warmUp() {
   let count = 2;
   for (const end = performance.now() + WARM_UP_MS; performance.now() < end;) {
     if ((await batch(count)) < BATCH_MS) count = Math.ceil(count * 1.5);
   }
-  const times = [];
-  for (let i = 0; i < BATCHES; i++) times.push(((await batch(count)) * 1e6) / count);
-  // Other work on the host can only add time, and a batch is long enough to include its share of garbage collection.
-  return Math.min(...times);
+  return async () => ((await batch(count)) * 1e6) / count;
 }
 
-console.log(await (scenario.measure ?? time)());
+const sample = scenario.sample ?? (await warmUp());
+process.on('message', async () => process.send(await sample()));
+process.send('ready');

@@ -1,7 +1,7 @@
-// Runs every entrant in every scenario, each in a fresh process and one at a time, round after round. It prints the
+// Runs every entrant in every scenario, each in a fresh process and one batch at a time, round after round. It prints the
 // medians and, on a full run, writes them and the chart into the docs.
 //   node bench/run.mjs [rounds] [scenario ...]
-import { execFileSync } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
@@ -18,28 +18,61 @@ if (!(rounds >= 1) || chosen.some((name) => !Object.hasOwn(scenarios, name))) {
   process.exit(2);
 }
 
+const SAMPLES = 15;
+
+/** Gives the next thing that a measuring process says, and rejects if it fails first. */
+function answerOf(child) {
+  return new Promise((resolve, reject) => {
+    const fail = () => reject(new Error(`${child.spawnargs.slice(-2).join(' / ')} failed.`));
+    child.once('exit', fail).once('message', (answer) => {
+      child.off('exit', fail);
+      resolve(answer);
+    });
+  });
+}
+
+/** The entrants take turns, a batch each, so that a slow spell on the host falls on all of them alike. */
+async function measure(pairs) {
+  const children = [];
+  for (const { scenario, entrant } of pairs) {
+    const options = { execArgv: ['--expose-gc'], env: { ...process.env, NODE_ENV: 'production' } };
+    children.push(fork(pathTo('measure.mjs'), [scenario, entrant], options));
+    await answerOf(children.at(-1));
+  }
+  const samples = children.map(() => []);
+  for (let turn = 0; turn < SAMPLES; turn++) {
+    for (const [i, child] of children.entries()) {
+      child.send('sample');
+      samples[i].push(await answerOf(child));
+    }
+  }
+  for (const child of children) child.disconnect();
+  return samples;
+}
+
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
 const pairs = (chosen.length > 0 ? chosen : Object.keys(scenarios)).flatMap((scenario) =>
   Object.keys(entrants)
     .filter((entrant) => !scenarios[scenario].tenureOnly || entrant.startsWith('Tenure'))
-    .map((entrant) => ({ scenario, entrant, samples: [] })),
+    .map((entrant) => ({ scenario, entrant, figures: [] })),
 );
+
+// A scenario that is read against another is measured beside it.
+const baseOf = ({ scenario }) => scenarios[scenario].against ?? scenario;
 
 for (let round = 1; round <= rounds; round++) {
   console.error(`Round ${round} of ${rounds}`);
-  for (const { scenario, entrant, samples } of pairs) {
-    const args = ['--expose-gc', pathTo('measure.mjs'), scenario, entrant];
-    samples.push(
-      Number(
-        execFileSync(process.execPath, args, { encoding: 'utf8', env: { ...process.env, NODE_ENV: 'production' } }),
-      ),
-    );
+  for (const base of new Set(pairs.map(baseOf))) {
+    const group = pairs.filter((pair) => baseOf(pair) === base);
+    const samples = await measure(group);
+    // Other work on the host can only add time, and a batch is long enough to include its share of garbage collection.
+    group.forEach(({ figures }, i) => figures.push(Math.min(...samples[i])));
   }
 }
 
 const medians = {};
-for (const { scenario, entrant, samples } of pairs) {
-  (medians[scenario] ??= {})[entrant] = samples.sort((a, b) => a - b)[samples.length >> 1];
-}
+for (const { scenario, entrant, figures } of pairs) (medians[scenario] ??= {})[entrant] = median(figures);
 
 async function tidy(markdown) {
   return format(markdown, { ...(await resolveConfig(pathTo('../README.md'))), parser: 'markdown' });

@@ -8,7 +8,7 @@ function checkRoots(root, instances) {
   const visit = (service, instance, rootIndex) => {
     assert.equal(instance.constructor, service.Class);
     const place = { singleton: service.name, scoped: `${service.name} ${rootIndex}`, transient: {} }[service.lifetime];
-    if (seen.has(place)) assert.equal(seen.get(place), instance);
+    if (seen.has(place)) return assert.equal(seen.get(place), instance);
     seen.set(place, instance);
     for (const dep of service.deps) visit(dep, instance[dep.name], rootIndex);
   };
@@ -54,14 +54,14 @@ const transients = (graph) => (entrant) => {
   };
 };
 
-function checkRequests(root, count) {
-  checkRoots(root, kept);
-  assert.equal(graphs.counters.disposals, 3 * count);
+function checkRequests(services, count) {
+  checkRoots(services.at(-1), kept);
+  assert.equal(graphs.counters.disposals, services.filter(({ disposable }) => disposable).length * count);
   graphs.counters.disposals = 0;
 }
 
-function request(entrant, others = []) {
-  const { root, key, container } = prepare(entrant, [...others, ...graphs.request()]);
+function request(entrant, services, others = []) {
+  const { key, container } = prepare(entrant, [...others, ...services]);
   const { open, resolve, close } = entrant;
   // The others are planned and built once, so that nothing can pass by ignoring them.
   for (const other of others) {
@@ -77,14 +77,14 @@ function request(entrant, others = []) {
         await close(scope);
       }
     },
-    check: (count) => checkRequests(root, count),
+    check: (count) => checkRequests(services, count),
   };
 }
 
 function asyncRequest(entrant) {
   const services = graphs.request();
   services.find(({ name }) => name === 'connection').isAsync = true;
-  const { root, key, container } = prepare(entrant, services);
+  const { key, container } = prepare(entrant, services);
   return {
     async loop(count) {
       for (let i = 0; i < count; i++) {
@@ -93,7 +93,25 @@ function asyncRequest(entrant) {
         await scope.dispose();
       }
     },
-    check: (count) => checkRequests(root, count),
+    check: (count) => checkRequests(services, count),
+  };
+}
+
+/** The request as a server makes it: through `withScope`, with a supplied value, and here with factories. */
+function factoryRequest(entrant) {
+  const services = graphs.request();
+  const container = entrant.create([]).supplied('user');
+  for (const { lifetime, Class, classes } of services) {
+    const useFactory = new Function('Class', `return (a, b, c) => new Class(a, b, c); // ${Class.name}`)(Class);
+    container[lifetime](Class, { deps: Class.name === 'SESSION' ? [...classes, 'user'] : classes, useFactory });
+  }
+  const key = services.at(-1).Class;
+  const work = (scope) => scope.supply('user', 'u1').resolve(key);
+  return {
+    async loop(count) {
+      for (let i = 0; i < count; i++) kept[i & 1] = await container.withScope(work);
+    },
+    check: (count) => checkRequests(services, count),
   };
 }
 
@@ -126,9 +144,9 @@ const validation = (size) => (entrant) => {
 };
 
 function scopeSize(entrant) {
-  const { container } = prepare(entrant, graphs.request());
   return {
-    measure() {
+    sample() {
+      const { container } = prepare(entrant, graphs.request());
       const scopes = new Array(200_000).fill(undefined);
       globalThis.gc();
       const before = process.memoryUsage().heapUsed;
@@ -145,14 +163,21 @@ function scopeSize(entrant) {
 export const scenarios = {
   singleton: { title: 'Warm singleton', setUp: warmSingleton, targets: [1.3, 1.3] },
   tree: { title: 'Tree of 15 transients', setUp: transients(graphs.tree), targets: [6, 0.5] },
-  request: { title: 'Request', setUp: request, targets: [4, 1.5] },
+  request: { title: 'Request', setUp: (entrant) => request(entrant, graphs.request()), targets: [4, 1.5] },
   cold: { title: 'Cold start', setUp: coldStart, targets: [1, 1] },
   chain: { title: 'Chain of 12 transients', setUp: transients(graphs.chain) },
   wide: { title: 'Fan of 11 transients', setUp: transients(graphs.wide) },
+  large: { title: 'Request of 40 services', setUp: (entrant) => request(entrant, graphs.largeRequest()) },
+  factories: {
+    title: 'Request with factories, `supply` and `withScope`',
+    setUp: factoryRequest,
+    against: 'request',
+    tenureOnly: true,
+  },
   async: { title: 'Request with one async scoped factory', setUp: asyncRequest, against: 'request', tenureOnly: true },
   crowded: {
     title: 'Request among 10,000 other scoped registrations',
-    setUp: (entrant) => request(entrant, graphs.unrelated(10_000)),
+    setUp: (entrant) => request(entrant, graphs.request(), graphs.unrelated(10_000)),
     against: 'request',
     target: '1.5 times at most',
     tenureOnly: true,
