@@ -136,28 +136,51 @@ test('no name, key or value of the user enters generated source', () => {
     .alias(Symbol.for(hostile), Named)
     .transient(hostile, { deps: [Token, Symbol.for(hostile), all(Named), lazy(Named)], useFactory: (text) => text });
   const scope = app.createScope(hostile);
-  repeat(HOT, () => scope.resolve(hostile));
+  repeat(2 * HOT, () => scope.resolve(hostile));
   expect(scope.resolve(hostile)).toBe(hostile);
   expect(sources.length).toBeGreaterThan(1);
   expect(sources.filter((source) => source.includes('injected'))).toEqual([]);
 });
 
-test('generated code grows with the services, not with the paths through them, and no two texts are equal', () => {
-  const sizeFor = (diamonds: number) => {
-    sources = [];
-    const app = new Container().scoped('join0', { useFactory: () => 0 });
-    for (let i = 1; i <= diamonds; i++) {
-      for (const side of ['left', 'right'])
-        app.scoped(`${side}${i}`, { deps: [`join${i - 1}`], useFactory: (below) => below });
-      app.scoped(`join${i}`, { deps: [`left${i}`, `right${i}`], useFactory: (left) => left + 1 });
-    }
-    const scope = app.createScope();
-    repeat(HOT, () => scope.resolve(`join${diamonds}`));
-    expect(app.createScope().resolve(`join${diamonds}`)).toBe(diamonds);
-    expect(new Set(sources).size).toBe(3 * diamonds + 1);
-    return sources.join('').length;
-  };
-  expect(sizeFor(100) / sizeFor(50)).toBeLessThan(2.1);
+test.each(['scoped', 'transient'] as const)(
+  'generated code grows with the %s services, not with the paths through them, and no two texts are equal',
+  (lifetime) => {
+    const sizeFor = (diamonds: number) => {
+      sources = [];
+      const app = new Container()[lifetime]('join0', { useFactory: () => 0 });
+      for (let i = 1; i <= diamonds; i++) {
+        for (const side of ['left', 'right'])
+          app[lifetime](`${side}${i}`, { deps: [`join${i - 1}`], useFactory: (below) => below });
+        app[lifetime](`join${i}`, { deps: [`left${i}`, `right${i}`], useFactory: (left) => left + 1 });
+      }
+      repeat(2 * HOT, () => expect(app.createScope().resolve(`join${diamonds}`)).toBe(diamonds));
+      expect(sources.length).toBeGreaterThan(1);
+      expect(sources.length).toBeLessThanOrEqual(3 * diamonds + 1);
+      expect(new Set(sources).size).toBe(sources.length);
+      return Math.max(...sources.map((source) => source.length));
+    };
+    // There are 64 times as many paths.
+    expect(sizeFor(12) / sizeFor(6)).toBeLessThan(1.2);
+  },
+);
+
+test('a long list is written out once, however many take it', () => {
+  const app = new Container();
+  repeat(200, () => app.transient(Leaf, { multi: true }));
+  for (const name of ['a', 'b', 'c']) app.transient(name, { deps: [all(Leaf)], useFactory: (list) => list.length });
+  repeat(2 * HOT, () => expect(['a', 'b', 'c'].map((name) => app.resolve(name))).toEqual([200, 200, 200]));
+  const longest = Math.max(...sources.map((source) => source.length));
+  expect(sources.filter((source) => source.length > longest / 2)).toHaveLength(1);
+});
+
+test('a large graph is compiled a piece at a time, until all of it is', () => {
+  const app = new Container().scoped('link0', { useFactory: () => 0 });
+  for (let i = 1; i < 48; i++) app.scoped(`link${i}`, { deps: [`link${i - 1}`], useFactory: (below) => below + 1 });
+  const counts = [1, 2, 3, 4].map(() => {
+    repeat(HOT, () => expect(app.createScope().resolve('link47')).toBe(47));
+    return sources.length;
+  });
+  expect(counts).toEqual([1, 2, 3, 3]);
 });
 
 test.each(['resolve', 'resolveAsync'] as const)(
@@ -179,5 +202,5 @@ test.each(['resolve', 'resolveAsync'] as const)(
 test('what a handle builds gets hot too', () => {
   const make = new Container().transient(Leaf).resolve(factory(owned(Leaf)));
   repeat(HOT, () => make()[Symbol.dispose]());
-  expect(sources.filter((source) => source.includes('new use('))).toHaveLength(1);
+  expect(sources.filter((source) => source.includes('= new input'))).toHaveLength(1);
 });

@@ -1,5 +1,5 @@
 import { cached } from '../ownership/cache';
-import { Phase, type Entry } from '../ownership/entry';
+import { extrasOf, Phase, type Entry } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
 import { captureOrigin } from '../ownership/host';
 import type { Owner } from '../ownership/owner';
@@ -66,12 +66,12 @@ function obtainPart(step: Step, owner: Owner, args: Args, consumer: Task, done: 
 
 function obtainCached(step: Step, home: Owner, consumer: Task, done: Done): void {
   const pending = cached(home, step);
-  if (pending) return (pending.more.task as Task).join(consumer, done);
+  if (pending) return (extrasOf(pending).task as Task).join(consumer, done);
   const entry = entryFor(step, home);
-  const task = (entry.more.task = new Task(step, home, consumer));
+  const task = (extrasOf(entry).task = new Task(step, home, consumer));
   entry.phase = Phase.Pending;
   build(task, NONE, entry, (failed, result) => {
-    entry.more.task = undefined;
+    extrasOf(entry).task = undefined;
     if (entry.phase === Phase.Pending) unreserve(entry);
     endShared(task, done, failed, result);
   });
@@ -91,15 +91,15 @@ function obtainShared(step: Step, owner: Owner, args: Args, consumer: Task, done
     discardIfLate(consumer);
     done(false, handle);
   };
-  if (pending) (root.more.task as Task).join(consumer, take);
+  if (pending) (extrasOf(root).task as Task).join(consumer, take);
   // Counted from now, so that an earlier caller's handle is never taken for the last.
   privacy.callers++;
   if (pending) return;
 
-  const task = (root.more.task = new Task(step, scope, consumer));
+  const task = (extrasOf(root).task = new Task(step, scope, consumer));
   root.phase = Phase.Pending;
   fill(scope, task, (failed, error) => {
-    root.more.task = undefined;
+    extrasOf(root).task = undefined;
     endShared(task, take, failed, error);
   });
 }

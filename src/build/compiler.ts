@@ -1,54 +1,30 @@
-import { Method } from '../ownership/disposers';
 import { Phase } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
-
 import { isCached, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
-import { unreadableDisposer, Unwinding } from './failures';
-import {
-  assertOpen,
-  homeOf,
-  instantiate,
-  isUnclaimed,
-  keep,
-  keepDisposable,
-  loose,
-  record,
-  entryFor,
-  unreserve,
-  type Args,
-} from './instances';
-import { interpret } from './interpreter';
+import type { Args } from './instances';
 import type { Runtime } from './runtime';
+import {
+  assertOpenText,
+  entryForText,
+  HELPERS,
+  probeText,
+  recordText,
+  SCRATCH,
+  takeLiveText,
+  type Names,
+} from './snippets';
 
 export type Build = (owner: Owner, args: Args) => unknown;
 
 /** Compiling costs tens of microseconds a service, so it waits for this many calls. */
 export const compilation = { afterCalls: 256, allowed: true };
 
-/** All that generated code may call. Users' classes, values and names reach it as arguments, never as text. */
-const HELPERS = {
-  assertOpen,
-  homeOf,
-  instantiate,
-  interpret,
-  isUnclaimed,
-  keep,
-  keepDisposable,
-  loose,
-  record,
-  entryFor,
-
-  unreadableDisposer,
-  unreserve,
-  Unwinding,
-};
-
-const PROBE = `try {
-  method = typeof value[Symbol.asyncDispose] === 'function' ? ${Method.AsyncSymbol}
-    : typeof value[Symbol.dispose] === 'function' ? ${Method.SyncSymbol}
-    : typeof value.dispose === 'function' ? ${Method.Named} : undefined;
-} catch (error) { throw unreadableDisposer(step, error); }`;
+/**
+ * The steps in one function: V8 would not inline the constructors of many more. What lies beyond has a route of its
+ * own, compiled when that is hot. So code grows with the steps, not with the paths, and no pause to compile is long.
+ */
+const MAX_STEPS = 16;
 
 let lastSerial = 0;
 
@@ -60,75 +36,110 @@ export function tryCompile(step: Step, runtime: Runtime): Build | undefined {
   } catch {
     compilation.allowed = false;
   }
-  return compilation.allowed ? compile(step, runtime) : undefined;
+  return compilation.allowed ? new Writer(runtime, step).finish() : undefined;
 }
 
 /**
- * One function for each service, made once, which does what the interpreter does for that step. Each has its own
- * call sites, so V8 sees one class at each, and construction and the look for a disposer are nearly free.
+ * Writes one function that does what the interpreter does for a step and its nearest dependencies. Each service has
+ * its own call sites, so V8 sees one class at each, and construction and the look for a disposer are nearly free.
  */
-function compile(step: Step, runtime: Runtime): Build {
-  let build = runtime.compiled.get(step);
-  if (build) return build;
-  const inputs: unknown[] = [];
-  const input = (value: unknown): string => `input${inputs.push(value) - 1}`;
-  const expression = (of: Step): string => {
-    const constant = runtime.constantOf(of);
-    if (constant) return input(constant.value);
-    return isService(of) || of.op === 'all'
-      ? `${input(compile(of, runtime))}(owner, args)`
-      : `interpret(${input(of)}, owner, args)`;
-  };
+class Writer {
+  private readonly inputs: unknown[] = [];
+  private readonly variables = [...SCRATCH];
+  /** The variables that hold scoped instances, so that a second use needs no lookup. */
+  private readonly scoped = new Map<Step, string>();
+  private room = MAX_STEPS;
+  private body = '';
 
-  let body: string;
-  if (step.op === 'all') body = `return [${step.deps.map(expression).join()}];`;
-  else if (isService(step)) body = serviceBody(step, step.deps.map(expression));
-  else if (step.op !== 'alias') body = `return ${expression(step)};`;
-  else body = `try { return ${expression(step.deps[0])}; } catch (error) { throw new Unwinding(step, error); }`;
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly root: Step,
+  ) {}
 
-  // Constants, because V8 folds those into optimised code. The serial keeps it from sharing type feedback between
-  // functions of the same text.
-  const source = `'use strict'; // ${++lastSerial}
-    const { ${Object.keys(HELPERS).join()} } = helpers, step = given, use = step.registration?.use;
-    ${inputs.map((_, i) => `const input${i} = inputs[${i}];`).join('')}
-    return (function build(owner, args) { ${body} });`;
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds only our own text and numbers
-  build = (new Function('helpers', 'given', 'inputs', source) as (...args: unknown[]) => Build)(HELPERS, step, inputs);
-  runtime.compiled.set(step, build);
-  return build;
-}
+  finish(): Build {
+    if (changesOwner(this.root)) this.body += `owner = homeOf(${this.input(this.root)}, owner);`;
+    const result = this.obtain(this.root);
+    // Constants, because V8 folds those into optimised code. The serial keeps it from sharing type feedback between
+    // functions of the same text.
+    const source = `'use strict'; // ${++lastSerial}
+      const { ${Object.keys(HELPERS).join()} } = helpers;
+      ${this.inputs.map((_, i) => `const input${i} = inputs[${i}];`).join('')}
+      return (function build(owner, args) { let ${this.variables.join()}; ${this.body} return ${result}; });`;
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds only our own text and numbers
+    return (new Function('helpers', 'inputs', source) as (...args: unknown[]) => Build)(HELPERS, this.inputs);
+  }
 
-function isService(step: Step): boolean {
-  return (step.op === 'transient' || isCached(step)) && !isAsync(step.registration!);
-}
+  private input(value: unknown): string {
+    return `input${this.inputs.push(value) - 1}`;
+  }
 
-function serviceBody(step: Step, deps: string[]): string {
-  const { recipe, fields, dispose, in: scopeName } = step.registration!;
-  const caches = isCached(step);
-  const make = fields
-    ? `instantiate(step, owner, [${deps.join()}], loose, mark)`
-    : `${recipe === 'class' ? 'new ' : ''}use(${deps.join()})`;
-  const entry = caches ? 'entry' : 'undefined';
-  const own =
-    dispose !== undefined || step.args.length > 0
-      ? `keep(step, owner, value, args, ${entry}, loose, mark);`
-      : `let method;
-        ${recipe === 'class' ? PROBE : `if (isUnclaimed(owner, value)) ${PROBE}`}
-        if (method !== undefined) keepDisposable(step, owner, value, method, ${entry}, loose, mark);
-        ${caches ? 'else record(entry, value, loose, mark);' : ''}`;
-  const start = caches
-    ? `${step.op === 'singleton' || scopeName !== undefined ? 'owner = homeOf(step, owner);' : ''}
-      const entry = entryFor(step, owner);
-      if (entry.phase === ${Phase.Live}) return entry.value;`
-    : 'assertOpen(step, owner);';
-  return `${start}
-    const mark = loose.length;
-    try {
-      const value = ${make};
-      ${own}
-      return value;
-    } catch (error) {
-      ${caches ? 'unreserve(entry);' : ''}
-      throw new Unwinding(step, error);
+  /** Writes the statements that get a step's value, and gives the name that it then has. */
+  private obtain(step: Step): string {
+    const constant = this.runtime.constantOf(step);
+    if (constant) return this.input(constant.value);
+    const earlier = this.scoped.get(step);
+    if (earlier) {
+      // That use is passed over when its consumer is built already.
+      this.body += `if (${earlier} === undefined) ${earlier} = interpret(${this.input(step)}, owner, args);`;
+      return earlier;
+    }
+    const value = `value${this.variables.length}`;
+    const isScopedHere = step.op === 'scoped' && !changesOwner(step);
+    this.variables.push(value);
+    if (isScopedHere) this.scoped.set(step, value);
+
+    if (!isCompilable(step)) this.body += `${value} = interpret(${this.input(step)}, owner, args);`;
+    else if (step === this.root || this.hasRoomFor(step)) this.write(step, value);
+    else {
+      if (isScopedHere) this.body += `${takeLiveText(this.input(step), value)} else `;
+      this.body += `${value} = ${this.input(this.runtime.routeOf(step))}.engine()(owner, args);`;
+    }
+    return value;
+  }
+
+  private hasRoomFor(step: Step): boolean {
+    return this.room > 0 && step.deps.length <= MAX_STEPS && !changesOwner(step);
+  }
+
+  private write(step: Step, value: string): void {
+    const entry = isCached(step) ? `${value}Entry` : undefined;
+    const names = { step: this.input(step), value, entry, mark: `${value}Mark` };
+    this.room--;
+    if (step.op === 'transient') this.body += assertOpenText(names);
+    if (entry)
+      this.body += `${entryForText(names, step.id)} if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
+    this.body += ` try { const ${names.mark} = loose.length;`;
+    const deps: string[] = [];
+    for (const dep of step.deps) deps.push(this.obtain(dep));
+    this.body += `${this.make(step, names, deps.join())} } catch (error) {
+      ${entry ? `unreserve(${entry});` : ''}
+      throw ${step.op === 'all' ? 'error' : `new Unwinding(${names.step}, error)`};
     }`;
+  }
+
+  private make({ op, registration, args }: Step, names: Names, deps: string): string {
+    const { step, value, entry, mark } = names;
+    if (op === 'all' || op === 'alias') return `${value} = ${op === 'all' ? `[${deps}]` : deps};`;
+    const { recipe, use, fields, dispose } = registration!;
+    const isClass = recipe === 'class';
+    const made = fields
+      ? `${value} = instantiate(${step}, owner, [${deps}], loose, ${mark});`
+      : `${value} = ${isClass ? 'new ' : ''}${this.input(use)}(${deps});`;
+    const place = `${entry}, loose, ${mark}`;
+    if (dispose !== undefined || args.length > 0) return `${made} keep(${step}, owner, ${value}, args, ${place});`;
+    return `${made}
+      ${isClass ? '' : `if (!isUnclaimed(owner, ${value})) method = undefined; else`} ${probeText(names)}
+      if (method !== undefined) ${isClass ? 'keepConstructed' : 'keepDisposable'}(${step}, owner, ${value}, method, ${place});
+      ${entry ? `else { ${recordText(names)} }` : ''}`;
+  }
+}
+
+function isCompilable(step: Step): boolean {
+  const { op } = step;
+  return op === 'all' || op === 'alias' || ((op === 'transient' || isCached(step)) && !isAsync(step.registration!));
+}
+
+/** Whether it is built in another owner than its consumer is. One function has one owner. */
+function changesOwner(step: Step): boolean {
+  return step.op === 'singleton' || (step.op === 'scoped' && step.registration!.in !== undefined);
 }

@@ -1,4 +1,4 @@
-import { Phase, type Part } from '../ownership/entry';
+import { extrasOf, Phase, type Part } from '../ownership/entry';
 import { issueHandle, openPrivate } from '../ownership/handle';
 import { captureOrigin } from '../ownership/host';
 import type { Owner } from '../ownership/owner';
@@ -50,7 +50,7 @@ export function abandon(scope: Owner, parts: Part[], mark: number): void {
 
 export function handOut(scope: Owner, owner: Owner, parts: Part[], origin = scope.origin): unknown {
   const entry = issueHandle(scope, owner);
-  entry.more.origin = origin;
+  extrasOf(entry).origin = origin;
   parts.push(entry);
   return entry.value;
 }

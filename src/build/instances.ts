@@ -1,8 +1,8 @@
-import { addToCache, cached, removeFromCache } from '../ownership/cache';
+import { cached, liveOrAdded, removeFromCache } from '../ownership/cache';
 import { isObject, methodOf, type Method } from '../ownership/disposers';
-import { Entry, Phase, type Part } from '../ownership/entry';
+import { createEntry, extrasOf, Phase, type Entry, type Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
-import { stamp, stampOf } from '../ownership/stamp';
+import { stamp, stampIfNew, stampOf } from '../ownership/stamp';
 import { disposedError, State } from '../ownership/state';
 import type { Step } from '../plan/step';
 import { NONE } from '../registration/registration';
@@ -55,19 +55,16 @@ export function assertOpen(step: Step, owner: Owner): void {
 
 /** A cached instance's entry: a live one, or else one reserved for the caller to build. */
 export function entryFor(step: Step, home: Owner): Entry {
-  const existing = cached(home, step);
-  if (existing !== undefined && existing.phase === Phase.Live) return existing;
-  return existing === undefined && home.state < State.TearingDown
-    ? addToCache(home, step)
-    : takeOver(step, home, existing);
+  return liveOrAdded(home, step) ?? takeOver(step, home);
 }
 
 /** A pending entry is taken from its async build, whose async dependencies are all there by now. */
-function takeOver(step: Step, home: Owner, existing: Entry | undefined): Entry {
+function takeOver(step: Step, home: Owner): Entry {
   assertOpen(step, home);
-  if (existing!.phase === Phase.Building) throw cycleError(step);
-  existing!.phase = Phase.Building;
-  return existing!;
+  const entry = cached(home, step)!;
+  if (entry.phase === Phase.Building) throw cycleError(step);
+  entry.phase = Phase.Building;
+  return entry;
 }
 
 /** A failure is never cached. An entry that was taken over goes back to its async build. */
@@ -127,23 +124,34 @@ export function keep(
 
   if (disposer !== undefined) {
     const kept = keepDisposable(step, owner, value, disposer, entry, parts, mark);
-    if (kept && step.args !== NONE) kept.more.args = args;
+    if (kept && step.args !== NONE) extrasOf(kept).args = args;
   } else if (entry !== undefined) record(entry, value, parts, mark);
 }
 
-/** The same for a plain class, with nothing to ask of the registration. */
-export function keepPlain(step: Step, owner: Owner, value: object, entry: Entry | undefined, mark: number): void {
-  const method = probe(step, value);
-  if (method !== undefined) keepDisposable(step, owner, value, method, entry, loose, mark);
-  else if (entry !== undefined) record(entry, value, loose, mark);
-}
-
-function probe(step: Step, instance: object): Method | undefined {
+export function probe(step: Step, instance: object): Method | undefined {
   try {
     return methodOf(instance);
   } catch (error) {
     throw unreadableDisposer(step, error);
   }
+}
+
+/** `keepDisposable` for what a constructor gave, which is all but always a new object. */
+export function keepConstructed(
+  step: Step,
+  owner: Owner,
+  value: object,
+  method: Method,
+  reserved: Entry | undefined,
+  parts: Part[],
+  mark: number,
+): void {
+  const entry = reserved ?? createEntry(owner, step);
+  if (owner.borrows(value) || !stampIfNew(value, entry))
+    return void keepDisposable(step, owner, value, method, reserved, parts, mark);
+  entry.disposer = method;
+  record(entry, value, parts, mark);
+  if (reserved === undefined) parts.push(entry);
 }
 
 /** An object that is owned or borrowed already is not owned again, though the provider's own `dispose` still runs. */
@@ -159,7 +167,7 @@ export function keepDisposable(
   const previous = isObject(value) ? stampOf(value) : undefined;
   const isOurs = isObject(value) && isClaimable(owner, value, previous);
   if (isOurs || typeof disposer === 'function') {
-    const entry = reserved ?? new Entry(owner, step);
+    const entry = reserved ?? createEntry(owner, step);
     entry.disposer = disposer;
     record(entry, value, parts, mark);
     if (reserved === undefined) parts.push(entry);
@@ -172,6 +180,11 @@ export function keepDisposable(
 
 export function record(entry: Entry, value: unknown, parts: Part[], mark: number): void {
   entry.value = value;
-  if (parts.length > mark) entry.parts = parts.splice(mark);
+  if (parts.length > mark) entry.parts = takeParts(parts, mark);
   entry.owner.own(entry);
+}
+
+/** `splice`, which is slow to start, for lists that are mostly one long. */
+export function takeParts(parts: Part[], mark: number): Part[] {
+  return parts.length === mark + 1 ? [parts.pop()!] : parts.splice(mark);
 }

@@ -13,7 +13,9 @@ import {
   homeOf,
   instantiate,
   keep,
-  keepPlain,
+  keepConstructed,
+  probe,
+  record,
   loose,
   runtimeOf,
   suppliedValue,
@@ -22,16 +24,76 @@ import {
 } from './instances';
 import { findUnbuilt } from './preflight';
 
+type Make = (new (...args: unknown[]) => object) & ((...args: unknown[]) => unknown);
+
 /**
- * Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. It recurses, and takes
- * few and small frames for each level, so that the deepest graph allowed fits the default stack.
+ * Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. A service takes one call
+ * and one small frame, which is quick, and lets the deepest graph allowed fit the default stack.
  */
 export function interpret(step: Step, owner: Owner, args: Args): unknown {
   const { op } = step;
-  if (op === 'transient') return construct(step, owner, args, undefined);
-  if (op !== 'singleton' && op !== 'scoped') return OTHERS[op]!(step, owner, args);
-  const entry = entryFor(step, op === 'singleton' ? runtimeOf(owner).homes[step.level] : homeOf(step, owner));
-  return entry.phase === Phase.Live ? entry.value : construct(step, entry.owner, args, entry);
+  let entry: Entry | undefined;
+  if (op === 'transient') assertOpen(step, owner);
+  else {
+    if (op === 'singleton') owner = runtimeOf(owner).homes[step.level];
+    else if (op !== 'scoped') return OTHERS[op]!(step, owner, args);
+    else if (step.registration!.in !== undefined) owner = homeOf(step, owner);
+    entry = entryFor(step, owner);
+    if (op === 'singleton') step.found = entry;
+    if (entry.phase === Phase.Live) return entry.value;
+  }
+
+  const mark = loose.length;
+  const { deps } = step;
+  const count = deps.length;
+  const make = step.plain as Make | undefined;
+  try {
+    if (make === undefined || count > 4 || owner.host.settings.tracer !== undefined) {
+      return finish(step, owner, args, entry, mark, interpretDeps(step, owner, args));
+    }
+    // The usual case, with no array of arguments to make and spread.
+    const a = count > 0 ? valueOf(deps[0], owner, args) : undefined;
+    const b = count > 1 ? valueOf(deps[1], owner, args) : undefined;
+    const c = count > 2 ? valueOf(deps[2], owner, args) : undefined;
+    const d = count > 3 ? valueOf(deps[3], owner, args) : undefined;
+    if (step.registration!.recipe !== 'class') {
+      const made =
+        count === 0
+          ? make()
+          : count === 1
+            ? make(a)
+            : count === 2
+              ? make(a, b)
+              : count === 3
+                ? make(a, b, c)
+                : make(a, b, c, d);
+      keep(step, owner, made, args, entry, loose, mark);
+      return made;
+    }
+    const value =
+      count === 0
+        ? new make()
+        : count === 1
+          ? new make(a)
+          : count === 2
+            ? new make(a, b)
+            : count === 3
+              ? new make(a, b, c)
+              : new make(a, b, c, d);
+    const method = probe(step, value);
+    if (method !== undefined) keepConstructed(step, owner, value, method, entry, loose, mark);
+    else if (entry !== undefined) record(entry, value, loose, mark);
+    return value;
+  } catch (error) {
+    if (entry !== undefined) unreserve(entry);
+    throw new Unwinding(step, error);
+  }
+}
+
+/** Small enough to be inlined, so that a built singleton costs no call. */
+function valueOf(step: Step, owner: Owner, args: Args): unknown {
+  const found = step.found as Entry | undefined;
+  return found !== undefined && found.phase === Phase.Live ? found.value : interpret(step, owner, args);
 }
 
 const OTHERS: Partial<Record<Op, typeof interpret>> = {
@@ -69,32 +131,8 @@ const OTHERS: Partial<Record<Op, typeof interpret>> = {
 
 function interpretDeps({ deps }: Step, owner: Owner, args: Args): unknown[] {
   const values: unknown[] = [];
-  for (let i = 0; i < deps.length; i++) values.push(interpret(deps[i], owner, args));
+  for (let i = 0; i < deps.length; i++) values.push(valueOf(deps[i], owner, args));
   return values;
-}
-
-function construct(step: Step, owner: Owner, args: Args, entry: Entry | undefined): unknown {
-  if (entry === undefined) assertOpen(step, owner);
-  const mark = loose.length;
-  const { plainClass, deps } = step;
-  try {
-    if (plainClass === undefined || deps.length > 3 || owner.host.settings.tracer !== undefined) {
-      return finish(step, owner, args, entry, mark, interpretDeps(step, owner, args));
-    }
-    // The usual case, with no array of arguments to make and spread.
-    const a = deps.length > 0 ? interpret(deps[0], owner, args) : undefined;
-    const b = deps.length > 1 ? interpret(deps[1], owner, args) : undefined;
-    let value: object;
-    if (deps.length === 0) value = new plainClass();
-    else if (deps.length === 1) value = new plainClass(a);
-    else if (deps.length === 2) value = new plainClass(a, b);
-    else value = new plainClass(a, b, interpret(deps[2], owner, args));
-    keepPlain(step, owner, value, entry, mark);
-    return value;
-  } catch (error) {
-    if (entry !== undefined) unreserve(entry);
-    throw new Unwinding(step, error);
-  }
 }
 
 function finish(

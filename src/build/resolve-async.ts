@@ -1,4 +1,4 @@
-import { Entry, Phase, type Part } from '../ownership/entry';
+import { isEntry, Phase, type Part } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
 import type { Link } from '../ownership/link';
 import type { Owner } from '../ownership/owner';
@@ -50,7 +50,7 @@ export async function resolveAsync(
 
 /** An injected handle does not count: its holder may have ended it on purpose. */
 function isLost(part: Part, root: Step): boolean {
-  if (!(part instanceof Entry) || part.phase !== Phase.Ended) return false;
+  if (!isEntry(part) || part.phase !== Phase.Ended) return false;
   return part.extras?.scope === undefined || root.op === 'owned' || root.op === 'share';
 }
 

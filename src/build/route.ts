@@ -1,5 +1,5 @@
 import { isObject } from '../ownership/disposers';
-import { Phase, type Entry, type Part } from '../ownership/entry';
+import { extrasOf, Phase, type Entry, type Part } from '../ownership/entry';
 import { tangle, type Link } from '../ownership/link';
 import type { Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
@@ -8,7 +8,7 @@ import { disposedError, State } from '../ownership/state';
 import { Asynchrony, subjectOf, type Step } from '../plan/step';
 import { compilation, tryCompile, type Build } from './compiler';
 import { asyncRequired, cycleError, explain, scopeRequired, Unwinding } from './failures';
-import { loose, type Args } from './instances';
+import { loose, takeParts, type Args } from './instances';
 import { interpret } from './interpreter';
 import { findScoped, findUnbuilt } from './preflight';
 import type { Runtime } from './runtime';
@@ -87,7 +87,7 @@ export class Route {
       owner.running--;
     }
     if (link !== undefined || loose.length > mark || !this.hasSucceeded)
-      this.deliver(owner, value, loose.splice(mark), link);
+      this.deliver(owner, value, takeParts(loose, mark), link);
     return value;
   }
 
@@ -109,7 +109,7 @@ export class Route {
       this.mayBeAsync = step.asynchrony === Asynchrony.Direct;
     }
     if ((step.op === 'owned' || step.op === 'share') && parts.length > 0)
-      (parts[0] as Entry).more.movable = !link?.remembers;
+      extrasOf(parts[0] as Entry).movable = !link?.remembers;
     if (link === undefined) {
       if (owner.isContainer) runtime.countCollected(parts);
       return;

@@ -2,7 +2,7 @@ import { kindOf, nameOf } from '../errors/names';
 import { extendPath, invalidArgument, TenureError } from '../errors/tenure-error';
 import { cached, sizeCache } from '../ownership/cache';
 import { isObject } from '../ownership/disposers';
-import { Entry, Phase, type Part, type Source } from '../ownership/entry';
+import { isEntry, Phase, type Part, type Source } from '../ownership/entry';
 import type { Host, Settings } from '../ownership/host';
 import { Owner } from '../ownership/owner';
 import { disposedError, State } from '../ownership/state';
@@ -14,9 +14,7 @@ import { isDependency, keyAdvice } from '../registration/dependencies';
 import { isKey } from '../registration/keys';
 import type { Registration } from '../registration/registration';
 import { Registry } from '../registration/registry';
-import type { Build } from './compiler';
 import { Route } from './route';
-
 import { visitUses } from './uses';
 
 const COLLECTED_LIMIT = 1000;
@@ -33,7 +31,6 @@ export class Runtime implements Host {
 
   private knownPlanner: Planner | undefined = undefined;
   private readonly routesByStep = new Map<Step, Route>();
-  private knownBuilds: Map<Step, Build> | undefined = undefined;
   private shares: Map<Step, Map<unknown, Owner>> | undefined = undefined;
   private collected: Map<Source, number> | undefined = undefined;
 
@@ -51,10 +48,6 @@ export class Runtime implements Host {
   get planner(): Planner {
     if (this.owner.state === State.Closed) throw disposedError(this.owner);
     return (this.knownPlanner ??= new Planner(this.registry, this.parent?.planner));
-  }
-
-  get compiled(): Map<Step, Build> {
-    return (this.knownBuilds ??= new Map());
   }
 
   /** The registry, for a change. */
@@ -153,7 +146,7 @@ export class Runtime implements Host {
   /** Warns, once a key, of disposable transients that pile up in the container. */
   countCollected(parts: readonly Part[]): void {
     for (const part of parts) {
-      if (!(part instanceof Entry) || part.source.lifetime !== 'transient') continue;
+      if (!isEntry(part) || part.source.lifetime !== 'transient') continue;
       const count = (this.collected?.get(part.source) ?? 0) + 1;
       (this.collected ??= new Map()).set(part.source, count);
       if (count !== COLLECTED_LIMIT) continue;
@@ -171,7 +164,6 @@ export class Runtime implements Host {
 
   forget(): void {
     for (const route of this.routesByStep.values()) route.forget();
-    this.knownBuilds = undefined;
     if (this.owner.state !== State.Closed) return;
     this.routes.clear();
     this.routesByStep.clear();

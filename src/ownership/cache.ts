@@ -1,12 +1,13 @@
-import { Entry, type Source } from './entry';
+import { createEntry, Phase, type Entry, type Source } from './entry';
 import type { Owner } from './owner';
+import { State } from './state';
 
 /*
  * An owner's singleton or scoped entries, in a chained hash table on the source's number. It is as quick as
  * numbered slots, and its size follows what this owner holds rather than how much is registered.
  */
 
-const FIRST_SIZE = 16;
+export const FIRST_SIZE = 16;
 const LARGEST_GUESS = 1024;
 
 export function cached(owner: Owner, source: Source): Entry | undefined {
@@ -17,12 +18,22 @@ export function cached(owner: Owner, source: Source): Entry | undefined {
   return entry;
 }
 
-export function addToCache(owner: Owner, source: Source): Entry {
-  const entry = new Entry(owner, source);
-  let cache = (owner.cache ??= new Array<Entry | undefined>(FIRST_SIZE));
-  if (++owner.cacheSize > cache.length) cache = owner.cache = grown(cache);
-  insert(cache, entry);
-  return entry;
+/**
+ * The source's live entry, or a new one if it has none and the owner may still build. Every service comes through
+ * here, so it is one search and one call.
+ */
+export function liveOrAdded(owner: Owner, source: Source): Entry | undefined {
+  let { cache } = owner;
+  if (cache === undefined) cache = owner.cache = new Array<Entry | undefined>(FIRST_SIZE);
+  const bucket = source.id! & (cache.length - 1);
+  const first = cache[bucket];
+  for (let entry = first; entry !== undefined; entry = entry.collides)
+    if (entry.source === source) return entry.phase === Phase.Live ? entry : undefined;
+  if (owner.state >= State.TearingDown) return undefined;
+  const added = (cache[bucket] = createEntry(owner, source));
+  added.collides = first;
+  if (++owner.cacheSize > cache.length) owner.cache = grown(cache);
+  return added;
 }
 
 /** Saves an empty cache the cost of growing, when it is likely to hold about `count` entries. */

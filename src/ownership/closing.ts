@@ -1,7 +1,7 @@
 import { abridge, nameOf, summarize } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Outcome } from '../registration/products';
-import { end, expire } from './ending';
+import { end, endInert, expire } from './ending';
 import type { Entry } from './entry';
 import { holdsUnder, overdue, type HoldKind } from './holds';
 import { teardownOrder } from './order';
@@ -90,7 +90,7 @@ export class Closing extends Sweep {
         owner.append(entry);
       }
     }
-    return owner.newest;
+    return endInert(owner);
   }
 
   protected finish(): void {

@@ -23,7 +23,7 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'object' ? value !== null : typeof value === 'function';
 }
 
-/** The compiler writes this same test out for each service. */
+/** Compiled code has this same test for each service. */
 export function methodOf(instance: object): Method | undefined {
   const methods = instance as Partial<Disposables>;
   if (typeof methods[ASYNC_DISPOSE] === 'function') return Method.AsyncSymbol;

@@ -9,6 +9,19 @@ export function end(entry: Entry): void {
   expire(entry);
 }
 
+/** Ends the owner's newest entries for as long as that runs no code of the user's, and gives the next. */
+export function endInert(owner: Owner): Entry | undefined {
+  let entry = owner.newest;
+  while (entry !== undefined && entry.disposer === undefined && entry.extras === undefined) {
+    const { older } = entry;
+    entry.phase = Phase.Ended;
+    entry.value = entry.parts = entry.older = entry.newer = undefined;
+    entry = older;
+  }
+  if (entry !== undefined) entry.newer = undefined;
+  return (owner.newest = entry);
+}
+
 /** Ends an entry that keeps its place in the order, because its private scope has yet to finish closing. */
 export function expire(entry: Entry): void {
   entry.phase = Phase.Ended;

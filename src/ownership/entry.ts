@@ -23,28 +23,46 @@ export const enum Phase {
 export type Part = Entry | Link;
 
 /** The one record of ownership: for an instance, a handle, an adopted object or a deferred function alike. */
-export class Entry {
-  phase = Phase.Building;
-  value: unknown = undefined;
-  disposer: Disposer<unknown> | Method | undefined = undefined;
+export interface Entry {
+  owner: Owner;
+  readonly source: Source;
+  phase: Phase;
+  value: unknown;
+  disposer: Disposer<unknown> | Method | undefined;
   /** Grows with each completion, across all owners. */
-  order = 0;
-  older: Entry | undefined = undefined;
-  newer: Entry | undefined = undefined;
+  order: number;
+  older: Entry | undefined;
+  newer: Entry | undefined;
   /** The next entry in the same bucket of its owner's cache. */
-  collides: Entry | undefined = undefined;
-  parts: Part[] | undefined = undefined;
+  collides: Entry | undefined;
+  parts: Part[] | undefined;
   /** Few entries have any of these, so they are kept apart and the record stays small. */
-  extras: Extras | undefined = undefined;
+  extras: Extras | undefined;
+}
 
-  constructor(
-    public owner: Owner,
-    readonly source: Source,
-  ) {}
+/** A literal, not a class: V8 makes one in place even where it has given up on inlining, and compiled code can copy it. */
+export function createEntry(owner: Owner, source: Source): Entry {
+  return {
+    owner,
+    source,
+    phase: Phase.Building,
+    value: undefined,
+    disposer: undefined,
+    order: 0,
+    older: undefined,
+    newer: undefined,
+    collides: undefined,
+    parts: undefined,
+    extras: undefined,
+  };
+}
 
-  get more(): Extras {
-    return (this.extras ??= new Extras());
-  }
+export function isEntry(part: Part): part is Entry {
+  return 'source' in part;
+}
+
+export function extrasOf(entry: Entry): Extras {
+  return (entry.extras ??= new Extras());
 }
 
 class Extras {

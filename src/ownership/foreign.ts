@@ -6,7 +6,7 @@ import type { Disposer } from '../registration/providers';
 import { invalidRegistration } from '../registration/registration';
 import { isObject, methodOf } from './disposers';
 import { end } from './ending';
-import { Entry, type Source } from './entry';
+import { createEntry, extrasOf, type Entry, type Source } from './entry';
 import { liveEntryOf } from './lookup';
 import type { Owner } from './owner';
 import { stamp, stampOf } from './stamp';
@@ -14,7 +14,7 @@ import { describeOwner, disposedError, State } from './state';
 
 /** Takes ownership of something that was not built here. */
 function takeOver(owner: Owner, source: Source, value: unknown, disposer: Entry['disposer']): Entry {
-  const entry = new Entry(owner, source);
+  const entry = createEntry(owner, source);
   entry.value = value;
   entry.disposer = disposer;
   owner.own(entry);
@@ -50,7 +50,7 @@ export function adopt(owner: Owner, object: unknown, custom: Disposer<never> | u
       'Pass one: adopt(object, (it) => it.close()).',
     );
   }
-  takeOver(owner, { key: classNameOf(object), lifetime: 'adopted' }, object, disposer).more.movable = true;
+  extrasOf(takeOver(owner, { key: classNameOf(object), lifetime: 'adopted' }, object, disposer)).movable = true;
 }
 
 /** Checks that a registered value can be owned, and gives the function that makes it so. */

@@ -3,7 +3,7 @@ import { TenureError } from '../errors/tenure-error';
 import type { DisposeOptions, Owned } from '../registration/products';
 import { begin, dispose, disposeSync, DONE, refuseIfWaiting, withOptions } from './dispose';
 import { end, expire, leadsBackTo, scopeToClose } from './ending';
-import { Entry, Phase, type Source } from './entry';
+import { createEntry, extrasOf, Phase, type Entry, type Source } from './entry';
 import { Owner } from './owner';
 import { stamp } from './stamp';
 import { isInsideDisposerOf } from './sweep';
@@ -14,11 +14,11 @@ import { isInsideDisposerOf } from './sweep';
  */
 export function openPrivate(parent: Owner, label: Source, root: Source, isShared: boolean): Owner {
   const scope = new Owner(parent.host, false, undefined, parent);
-  const anchor = new Entry(parent, label);
-  anchor.more.scope = scope;
+  const anchor = createEntry(parent, label);
+  extrasOf(anchor).scope = scope;
   scope.privacy = {
     anchor,
-    root: new Entry(scope, root),
+    root: createEntry(scope, root),
     handles: isShared ? new Set() : undefined,
     callers: 0,
     closer: undefined,
@@ -31,10 +31,10 @@ export function openPrivate(parent: Owner, label: Source, root: Source, isShared
 /** Makes a handle to what a private scope has built, as the newest thing that `owner` has. */
 export function issueHandle(scope: Owner, owner: Owner): Entry {
   const { anchor, handles } = scope.privacy!;
-  const entry = handles ? new Entry(owner, anchor.source) : anchor;
+  const entry = handles ? createEntry(owner, anchor.source) : anchor;
   const handle = new Handle(entry);
   handles?.add(entry);
-  entry.more.scope = scope;
+  extrasOf(entry).scope = scope;
 
   entry.value = handle;
   stamp(handle, entry, undefined);

@@ -1,4 +1,4 @@
-import { Entry, Phase, type Part, type Source } from './entry';
+import { extrasOf, isEntry, Phase, type Entry, type Part, type Source } from './entry';
 import type { Owner } from './owner';
 
 /**
@@ -28,13 +28,13 @@ export class Link {
     const before = got.size + reached.size;
     for (const source of sources) reached.add(source);
     for (const part of parts) {
-      if (!(part instanceof Entry)) {
+      if (!isEntry(part)) {
         part.into = this;
         this.record(part.reached ?? [], part.got ?? []);
         part.got = part.reached = undefined;
       } else if (part.phase === Phase.Live) {
         got.add(part);
-        part.more.link = this;
+        extrasOf(part).link = this;
       }
     }
     if (got.size + reached.size > before) this.noteLateEdge();

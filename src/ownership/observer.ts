@@ -1,7 +1,7 @@
 import { checkArgument, FUNCTION } from '../errors/arguments';
 import { invalidArgument } from '../errors/tenure-error';
 import { notify } from './ending';
-import { Phase, type Entry } from './entry';
+import { extrasOf, Phase, type Entry } from './entry';
 import { retain, type Lease } from './lease';
 import { entryOf } from './lookup';
 import type { Owner } from './owner';
@@ -40,7 +40,7 @@ function watch<T>(entry: Entry): Observer<T> {
         notify(entry, listener);
         return () => undefined;
       }
-      return subscribe((entry.more.listeners ??= new Set()), listener);
+      return subscribe((extrasOf(entry).listeners ??= new Set()), listener);
     },
     lock() {
       if (entry.phase !== Phase.Live || entry.owner.state >= State.TearingDown) return undefined;

@@ -1,5 +1,5 @@
 import { isObject } from './disposers';
-import { Entry, Phase } from './entry';
+import { isEntry, Phase, type Entry } from './entry';
 import { components, greedyOrder } from './graph';
 
 /** What an entry uses, as positions in the order of completion. */
@@ -102,7 +102,7 @@ function visitUses(
   extras?.args?.forEach(visit.early);
   owner.host.visitUses(source, owner, true, visit.early, visit.scope);
   for (const part of parts) {
-    if (part instanceof Entry) {
+    if (isEntry(part)) {
       if (part.phase === Phase.Live) visit.early(part);
       continue;
     }

@@ -27,7 +27,9 @@ interface Supply {
 const MAX_NESTING = 1000;
 
 let lastOwnerId = 0;
-let lastOrder = 0;
+
+/** The `order` of the latest completion. */
+export const clock = { order: 0 };
 
 /** The inside of a scope or a container. Every list is made on first need, so an empty scope is cheap. */
 export class Owner {
@@ -101,7 +103,7 @@ export class Owner {
   /** Makes the entry live, as the newest thing owned here. */
   own(entry: Entry): void {
     entry.phase = Phase.Live;
-    entry.order = ++lastOrder;
+    entry.order = ++clock.order;
     this.append(entry);
   }
 

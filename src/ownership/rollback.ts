@@ -1,7 +1,7 @@
 import type { Outcome } from '../registration/products';
 import { closeAsPartOf } from './closing';
 import { mayClose, warnOf } from './ending';
-import { Entry, Phase, type Part } from './entry';
+import { isEntry, Phase, type Entry, type Part } from './entry';
 import { Hold } from './holds';
 import { teardownOrder } from './order';
 import type { Owner } from './owner';
@@ -83,5 +83,5 @@ export class Rollback extends Sweep {
 }
 
 function entriesOf(part: Part): Iterable<Entry> {
-  return part instanceof Entry ? [part] : (part.got ?? []);
+  return isEntry(part) ? [part] : (part.got ?? []);
 }

@@ -25,6 +25,16 @@ class Stamp extends Lend {
     return #entry in object ? object.#entry : refused?.get(object);
   }
 
+  /** Gives false if the object has a stamp, or refuses one. That is slow, so this is for what is all but surely new. */
+  static writeFirst(this: void, object: object, entry: Entry): boolean {
+    try {
+      new Stamp(object, entry);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
   /** `previous` is what `read` just gave. */
   static write(this: void, object: object, entry: Entry, previous: Entry | undefined): void {
     try {
@@ -41,3 +51,4 @@ let refused: WeakMap<object, Entry> | undefined;
 
 export const stampOf = Stamp.read;
 export const stamp = Stamp.write;
+export const stampIfNew = Stamp.writeFirst;

@@ -1,5 +1,5 @@
 import { announce } from './closing';
-import type { Entry } from './entry';
+import { extrasOf, type Entry } from './entry';
 import { conflict, ownedBy } from './foreign';
 import { countHolds } from './holds';
 import { tangle } from './link';
@@ -15,7 +15,7 @@ export function transfer(
 ): void {
   const entry = ownedBy(owner, thing, 'moved');
   if (target.state >= State.TearingDown) throw disposedError(target);
-  const { movable, scope } = entry.more;
+  const { movable, scope } = extrasOf(entry);
   if (!movable) {
     throw conflict(
       entry,
@@ -39,8 +39,8 @@ export function transfer(
   if (moving.length > 0) reparent(moving, target);
 
   owner.unlink(entry);
-  entry.more.link?.got!.delete(entry);
-  entry.more.link = undefined;
+  extrasOf(entry).link?.got!.delete(entry);
+  extrasOf(entry).link = undefined;
   entry.owner = target;
   target.own(entry);
   tangle(target);

@@ -84,8 +84,7 @@ export class Planner {
     if (!isValue && recipe !== 'supplied') step.weight = 1;
     if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
     if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
-    if (recipe === 'class' && !fields && dispose === undefined && args === NONE)
-      step.plainClass = use as Step['plainClass'];
+    if (fields === undefined && dispose === undefined && args === NONE) step.plain = use;
     return step;
   }
 

@@ -50,8 +50,10 @@ export interface Step extends PathNode {
   readonly key: unknown;
   readonly lifetime: string;
   readonly registration: Registration | undefined;
-  /** Its class, if that is all there is to it: no injected fields, no `dispose` of the provider's, no arguments. */
-  plainClass: (new (...args: unknown[]) => object) | undefined;
+  /** Its class or factory, if that is all there is to it: no injected fields, no `dispose` of the provider's, no arguments. */
+  plain: unknown;
+  /** For a singleton, which has one owner whoever asks: where the interpreter last found it. */
+  found: unknown;
   /** A constant; an argument's position; or, for a broken step, a function that makes its error. */
   readonly value: unknown;
   /** The `supplied` keys that a call's arguments stand for. For `optional`, the key that may be absent. */
@@ -89,7 +91,8 @@ export function createStep(
     key: registration?.key,
     lifetime: registration === undefined ? op : registration.lifetime,
     registration,
-    plainClass: undefined,
+    plain: undefined,
+    found: undefined,
     value,
     args: NONE,
     deps: deps!,

@@ -2,7 +2,7 @@ import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { ownerBehind } from '../inspect/inside';
 import { printable } from '../inspect/printable';
-import type { Entry, Part } from '../ownership/entry';
+import { isEntry, type Entry, type Part } from '../ownership/entry';
 import { describeHold } from '../ownership/holds';
 import type { Owner } from '../ownership/owner';
 import { describeOwner, State } from '../ownership/state';
@@ -55,8 +55,8 @@ function openHandles(owner: Owner): Leak[] {
 function injectedInto(holders: Entry[]): Set<Part> {
   const parts = new Set<Part>(holders.flatMap((holder) => holder.parts ?? []));
   for (const part of parts) {
-    const inner = 'source' in part ? part.parts : part.remembers ? part.got : undefined;
-    for (const each of inner ?? []) if (!('source' in each && each.extras?.movable)) parts.add(each);
+    const inner = isEntry(part) ? part.parts : part.remembers ? part.got : undefined;
+    for (const each of inner ?? []) if (!(isEntry(each) && each.extras?.movable)) parts.add(each);
   }
   return parts;
 }

@@ -1,0 +1,99 @@
+import { cached, FIRST_SIZE } from '../ownership/cache';
+import { Method } from '../ownership/disposers';
+import { createEntry, Phase } from '../ownership/entry';
+import { clock, type Owner } from '../ownership/owner';
+import { State } from '../ownership/state';
+import type { Step } from '../plan/step';
+import { unreadableDisposer, Unwinding } from './failures';
+import {
+  assertOpen,
+  entryFor,
+  homeOf,
+  instantiate,
+  isUnclaimed,
+  keep,
+  keepConstructed,
+  keepDisposable,
+  loose,
+  takeParts,
+  unreserve,
+} from './instances';
+import { interpret } from './interpreter';
+
+/*
+ * The usual case of some of the interpreter's helpers, as source text. Calling them would take a quarter of a
+ * request's time, since V8 inlines only so much into one function. Any other case goes to the helper itself.
+ */
+
+/** All that generated code may call. Users' classes, values and names reach it as arguments, never as text. */
+export const HELPERS = {
+  assertOpen,
+  cached,
+  clock,
+  entryFor,
+  homeOf,
+  instantiate,
+  interpret,
+  isUnclaimed,
+  keep,
+  keepConstructed,
+  keepDisposable,
+  loose,
+  takeParts,
+  unreadableDisposer,
+  unreserve,
+  Unwinding,
+};
+
+/** Variables that the snippets use, each only within itself. `probe` leaves its answer in `method`. */
+export const SCRATCH = ['cache', 'bucket', 'found', 'method', 'older'];
+
+/** What generated code calls one step, its instance, its entry if it is cached, and its mark in `loose`. */
+export interface Names {
+  readonly step: string;
+  readonly value: string;
+  readonly entry: string | undefined;
+  readonly mark: string;
+}
+
+export function assertOpenText({ step }: Names): string {
+  return `if (owner.state >= ${State.TearingDown}) assertOpen(${step}, owner);`;
+}
+
+/** An `if` that gives `value` the owner's live instance of the step. An `else` may follow. */
+export function takeLiveText(step: string, value: string): string {
+  return `if ((found = cached(owner, ${step})) !== undefined && found.phase === ${Phase.Live}) ${value} = found.value;`;
+}
+
+export function entryForText({ step, entry }: Names, id: number): string {
+  // The same fields in the same order, so that V8 sees one kind of entry.
+  const [, , ...blanks] = Object.entries(createEntry(undefined as unknown as Owner, undefined as unknown as Step));
+  return `cache = owner.cache;
+    if (cache === undefined) cache = owner.cache = new Array(${FIRST_SIZE});
+    bucket = ${id} & (cache.length - 1);
+    let ${entry} = cache[bucket];
+    if (${entry} === undefined && owner.state < ${State.TearingDown} && owner.cacheSize < cache.length) {
+      ${entry} = cache[bucket] = { owner, source: ${step}, ${blanks.map((blank) => blank.map(String).join(': ')).join()} };
+      owner.cacheSize++;
+    } else if (${entry} === undefined || ${entry}.source !== ${step} || ${entry}.phase !== ${Phase.Live}) {
+      ${entry} = entryFor(${step}, owner);
+    }`;
+}
+
+export function probeText({ step, value }: Names): string {
+  return `try {
+      method = typeof ${value}[Symbol.asyncDispose] === 'function' ? ${Method.AsyncSymbol}
+        : typeof ${value}[Symbol.dispose] === 'function' ? ${Method.SyncSymbol}
+        : typeof ${value}.dispose === 'function' ? ${Method.Named} : undefined;
+    } catch (error) { throw unreadableDisposer(${step}, error); }`;
+}
+
+export function recordText({ value, entry, mark }: Names): string {
+  return `${entry}.value = ${value};
+    if (loose.length > ${mark}) ${entry}.parts = takeParts(loose, ${mark});
+    ${entry}.phase = ${Phase.Live};
+    ${entry}.order = ++clock.order;
+    older = ${entry}.older = owner.newest;
+    if (older !== undefined) older.newer = ${entry};
+    owner.newest = ${entry};`;
+}
