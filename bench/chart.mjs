@@ -1,15 +1,17 @@
 import { duration } from './report.mjs';
 import { scenarios } from './scenarios.mjs';
+import { typical } from './statistics.mjs';
 
 const [PANEL_WIDTH, LABEL_WIDTH, BAR_WIDTH, ROW, HEAD, TOP] = [460, 180, 200, 20, 44, 30];
 
 /** One panel for each scenario with a target. A bar's length is speed, against the fastest container there. */
-export function drawChart(medians) {
-  const names = Object.keys(medians).filter((name) => scenarios[name].targets);
-  const panelHeight = HEAD + ROW * (Object.keys(medians[names[0]]).length - 1);
+export function drawChart(results) {
+  const names = Object.keys(results).filter((name) => scenarios[name].targets);
+  const panelHeight = HEAD + ROW * (Object.keys(results[names[0]]).length - 1);
   const panels = names.map((name, i) => {
-    const rows = Object.entries(medians[name])
+    const rows = Object.entries(results[name])
       .filter(([entrant]) => entrant !== 'by hand')
+      .map(([entrant, samples]) => [entrant, typical(samples)])
       .sort((a, b) => a[1] - b[1]);
     const bars = rows.map(([entrant, time], row) => {
       const y = HEAD + row * ROW;

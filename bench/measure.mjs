@@ -9,10 +9,8 @@ const [scenarioName, entrantName] = process.argv.slice(2);
 const scenario = scenarios[scenarioName].setUp(await entrants[entrantName].load());
 
 async function batch(count) {
-  scenario.before?.(count);
   const start = performance.now();
-  await scenario.loop(count);
-  const elapsed = performance.now() - start;
+  const elapsed = (await scenario.loop(count)) ?? performance.now() - start;
   scenario.check(count);
   return elapsed;
 }

@@ -1,8 +1,9 @@
-// Turns medians, by scenario and then by entrant, into Markdown.
+// Turns samples, by scenario and then by entrant, into Markdown.
 import { readFileSync } from 'node:fs';
 import { cpus, type } from 'node:os';
 import { entrants } from './entrants.mjs';
 import { scenarios } from './scenarios.mjs';
+import { ratio, typical } from './statistics.mjs';
 
 const TENURE = ['Tenure', 'Tenure, jit: false'];
 
@@ -17,48 +18,55 @@ function table(head, rows) {
     .join('\n');
 }
 
-function fastestPeer(times) {
-  return Object.keys(times)
+/** The one that Tenure gains least on. */
+function fastestPeer(samples) {
+  const lead = (name) => ratio(samples[name], samples.Tenure).median;
+  return Object.keys(samples)
     .filter((name) => entrants[name].peer)
-    .reduce((best, name) => (times[name] < times[best] ? name : best));
+    .reduce((best, name) => (lead(name) < lead(best) ? name : best));
 }
 
-const compared = (medians) => Object.keys(medians).filter((name) => !scenarios[name].tenureOnly);
+const compared = (results) => Object.keys(results).filter((name) => !scenarios[name].tenureOnly);
 
-function ratios(medians, names) {
+function ratios(results, names, withRange) {
   return table(
     ['Times as fast as the fastest peer', 'Fastest peer', 'Tenure', 'With `jit: false`'],
     names.map((name) => {
-      const times = medians[name];
-      const peer = fastestPeer(times);
+      const samples = results[name];
+      const peer = fastestPeer(samples);
       const cells = TENURE.map((entrant, i) => {
-        const ratio = times[peer] / times[entrant];
+        const { median, least, most } = ratio(samples[peer], samples[entrant]);
         const target = scenarios[name].targets?.[i];
-        return ratio.toFixed(2) + (target ? ` (target ${target}${ratio < target ? ', **missed**' : ''})` : '');
+        const notes = [
+          withRange && `${least.toFixed(2)} to ${most.toFixed(2)}`,
+          target && `target ${target}${median < target ? ', **missed**' : ''}`,
+        ].filter(Boolean);
+        return `${median.toFixed(2)} (${notes.join('; ')})`;
       });
       return [scenarios[name].title, peer, ...cells];
     }),
   );
 }
 
-export function headline(medians) {
+export function headline(results) {
   return ratios(
-    medians,
-    compared(medians).filter((name) => scenarios[name].targets),
+    results,
+    compared(results).filter((name) => scenarios[name].targets),
   );
 }
 
-function alone(medians) {
-  const rows = Object.keys(medians)
+function alone(results) {
+  const rows = Object.keys(results)
     .filter((name) => scenarios[name].tenureOnly)
     .map((name) => {
       const { title, unit, against, target = '' } = scenarios[name];
       const cells = TENURE.map((entrant) => {
-        const figure = medians[name][entrant];
-        const base = medians[against]?.[entrant];
+        const samples = results[name][entrant];
+        const figure = typical(samples);
+        const base = results[against]?.[entrant];
         return (
           (unit ? `${Math.round(figure)} ${unit}` : duration(figure)) +
-          (base ? ` (${(figure / base).toFixed(2)} times)` : '')
+          (base ? ` (${ratio(samples, base).median.toFixed(2)} times)` : '')
         );
       });
       return [title + (against ? `, against "${scenarios[against].title}"` : ''), ...cells, target];
@@ -74,11 +82,14 @@ function setting(rounds) {
   return `Medians of ${rounds} rounds on Node ${process.versions.node}, ${type()}, ${cpus().length} cores of ${cpus()[0].model.trim()}.\nPeers: ${versions.join(', ')}.`;
 }
 
-export function report(medians, rounds) {
-  const names = compared(medians);
+export function report(results, rounds) {
+  const names = compared(results);
   const times = table(
     ['Time for one', ...names.map((name) => scenarios[name].title)],
-    Object.keys(entrants).map((entrant) => [entrant, ...names.map((name) => duration(medians[name][entrant]))]),
+    Object.keys(entrants).map((entrant) => [
+      entrant,
+      ...names.map((name) => duration(typical(results[name][entrant]))),
+    ]),
   );
-  return [ratios(medians, names), times, alone(medians), setting(rounds)].join('\n\n');
+  return [ratios(results, names, true), times, alone(results), setting(rounds)].join('\n\n');
 }

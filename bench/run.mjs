@@ -18,7 +18,7 @@ if (!(rounds >= 1) || chosen.some((name) => !Object.hasOwn(scenarios, name))) {
   process.exit(2);
 }
 
-const SAMPLES = 15;
+const TURNS = 15;
 
 /** Gives the next thing that a measuring process says, and rejects if it fails first. */
 function answerOf(child) {
@@ -40,7 +40,7 @@ async function measure(pairs) {
     await answerOf(children.at(-1));
   }
   const samples = children.map(() => []);
-  for (let turn = 0; turn < SAMPLES; turn++) {
+  for (let turn = 0; turn < TURNS; turn++) {
     for (const [i, child] of children.entries()) {
       child.send('sample');
       samples[i].push(await answerOf(child));
@@ -50,12 +50,10 @@ async function measure(pairs) {
   return samples;
 }
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
-
 const pairs = (chosen.length > 0 ? chosen : Object.keys(scenarios)).flatMap((scenario) =>
   Object.keys(entrants)
     .filter((entrant) => !scenarios[scenario].tenureOnly || entrant.startsWith('Tenure'))
-    .map((entrant) => ({ scenario, entrant, figures: [] })),
+    .map((entrant) => ({ scenario, entrant, samples: [] })),
 );
 
 // A scenario that is read against another is measured beside it.
@@ -65,14 +63,12 @@ for (let round = 1; round <= rounds; round++) {
   console.error(`Round ${round} of ${rounds}`);
   for (const base of new Set(pairs.map(baseOf))) {
     const group = pairs.filter((pair) => baseOf(pair) === base);
-    const samples = await measure(group);
-    // Other work on the host can only add time, and a batch is long enough to include its share of garbage collection.
-    group.forEach(({ figures }, i) => figures.push(Math.min(...samples[i])));
+    (await measure(group)).forEach((turns, i) => group[i].samples.push(turns));
   }
 }
 
-const medians = {};
-for (const { scenario, entrant, figures } of pairs) (medians[scenario] ??= {})[entrant] = median(figures);
+const results = {};
+for (const { scenario, entrant, samples } of pairs) (results[scenario] ??= {})[entrant] = samples;
 
 async function tidy(markdown) {
   return format(markdown, { ...(await resolveConfig(pathTo('../README.md'))), parser: 'markdown' });
@@ -88,9 +84,9 @@ async function fillIn(file, markdown) {
   );
 }
 
-console.log(await tidy(report(medians, rounds)));
+console.log(await tidy(report(results, rounds)));
 if (chosen.length === 0) {
-  await fillIn('../docs/performance.md', report(medians, rounds));
-  await fillIn('../README.md', headline(medians));
-  writeFileSync(pathTo('../docs/performance.svg'), drawChart(medians));
+  await fillIn('../docs/performance.md', report(results, rounds));
+  await fillIn('../README.md', headline(results));
+  writeFileSync(pathTo('../docs/performance.svg'), drawChart(results));
 }

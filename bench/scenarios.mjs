@@ -1,4 +1,4 @@
-// A scenario gives `loop(count)`, which is timed, and `check(count)`, which asserts what the loop did.
+// A scenario gives `loop(count)`, which is timed unless it times itself, and `check(count)`, which asserts what the loop did.
 import assert from 'node:assert/strict';
 import * as graphs from './graphs.mjs';
 
@@ -130,24 +130,31 @@ function coldStart(entrant) {
   };
 }
 
-const validation = (size) => (entrant) => {
-  const services = graphs.application(size);
-  let containers;
-  return {
-    // Registering is not timed, and a container that has validated once would have nothing left to do.
-    before: (count) => (containers = Array.from({ length: count }, () => entrant.create(services))),
-    loop() {
-      while (containers.length > 0) containers.pop().validate();
-    },
-    check: () => assert.throws(() => entrant.create(services.slice(1)).validate(), { code: 'INVALID_GRAPH' }),
+const validation =
+  (size, copies = 1) =>
+  (entrant) => {
+    const applications = Array.from({ length: copies }, () => graphs.application(size));
+    return {
+      // Registering is not timed, and a container that has validated once would have nothing left to do.
+      loop(count) {
+        let elapsed = 0;
+        for (let i = 0; i < count; i++) {
+          const containers = applications.map(entrant.create);
+          const start = performance.now();
+          for (const container of containers) container.validate();
+          elapsed += performance.now() - start;
+        }
+        return elapsed;
+      },
+      check: () => assert.throws(() => entrant.create(applications[0].slice(1)).validate(), { code: 'INVALID_GRAPH' }),
+    };
   };
-};
 
 function scopeSize(entrant) {
   return {
     sample() {
       const { container } = prepare(entrant, graphs.request());
-      const scopes = new Array(200_000).fill(undefined);
+      const scopes = new Array(50_000).fill(undefined);
       globalThis.gc();
       const before = process.memoryUsage().heapUsed;
       for (let i = 0; i < scopes.length; i++) scopes[i] = entrant.open(container);
@@ -188,6 +195,13 @@ export const scenarios = {
     setUp: validation(10_000),
     against: 'validate1k',
     target: 'linear',
+    tenureOnly: true,
+  },
+  // Linear by its making, with as much to keep in memory: what caches and the collector alone add at that size.
+  validate10x1k: {
+    title: '`validate()`, ten containers of 1,000',
+    setUp: validation(1000, 10),
+    against: 'validate1k',
     tenureOnly: true,
   },
   bytes: { title: 'An open, empty scope', setUp: scopeSize, tenureOnly: true, unit: 'bytes', target: '400 at most' },
