@@ -107,7 +107,7 @@ class Writer {
     this.room--;
     if (step.op === 'transient') this.body += assertOpenText(names);
     if (entry)
-      this.body += `${entryForText(names, step.id)} if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
+      this.body += `${entryForText(names, step)} if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
     this.body += ` try { const ${names.mark} = loose.length;`;
     const deps: string[] = [];
     for (const dep of step.deps) deps.push(this.obtain(dep));

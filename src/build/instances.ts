@@ -1,4 +1,4 @@
-import { cached, liveOrAdded, removeFromCache } from '../ownership/cache';
+import { cached, liveOrAddedScoped, liveOrAddedSingleton, removeFromCache } from '../ownership/cache';
 import { isObject, methodOf, type Method } from '../ownership/disposers';
 import { createEntry, extrasOf, Phase, type Entry, type Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
@@ -55,7 +55,9 @@ export function assertOpen(step: Step, owner: Owner): void {
 
 /** A cached instance's entry: a live one, or else one reserved for the caller to build. */
 export function entryFor(step: Step, home: Owner): Entry {
-  return liveOrAdded(home, step) ?? takeOver(step, home);
+  return (
+    (step.op === 'singleton' ? liveOrAddedSingleton(home, step) : liveOrAddedScoped(home, step)) ?? takeOver(step, home)
+  );
 }
 
 /** A pending entry is taken from its async build, whose async dependencies are all there by now. */

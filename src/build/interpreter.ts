@@ -24,8 +24,6 @@ import {
 } from './instances';
 import { findUnbuilt } from './preflight';
 
-type Make = (new (...args: unknown[]) => object) & ((...args: unknown[]) => unknown);
-
 /**
  * Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. A service takes one call
  * and one small frame, which is quick, and lets the deepest graph allowed fit the default stack.
@@ -39,16 +37,15 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
     else if (op !== 'scoped') return OTHERS[op]!(step, owner, args);
     else if (step.registration!.in !== undefined) owner = homeOf(step, owner);
     entry = entryFor(step, owner);
-    if (op === 'singleton') step.found = entry;
+
     if (entry.phase === Phase.Live) return entry.value;
   }
 
   const mark = loose.length;
-  const { deps } = step;
+  const { deps, plainClass: Class, plainFactory: make } = step;
   const count = deps.length;
-  const make = step.plain as Make | undefined;
   try {
-    if (make === undefined || count > 4 || owner.host.settings.tracer !== undefined) {
+    if ((Class === undefined && make === undefined) || count > 4 || owner.host.settings.tracer !== undefined) {
       return finish(step, owner, args, entry, mark, interpretDeps(step, owner, args));
     }
     // The usual case, with no array of arguments to make and spread.
@@ -56,30 +53,12 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
     const b = count > 1 ? valueOf(deps[1], owner, args) : undefined;
     const c = count > 2 ? valueOf(deps[2], owner, args) : undefined;
     const d = count > 3 ? valueOf(deps[3], owner, args) : undefined;
-    if (step.registration!.recipe !== 'class') {
-      const made =
-        count === 0
-          ? make()
-          : count === 1
-            ? make(a)
-            : count === 2
-              ? make(a, b)
-              : count === 3
-                ? make(a, b, c)
-                : make(a, b, c, d);
+    if (Class === undefined) {
+      const made = call(make!, count, a, b, c, d);
       keep(step, owner, made, args, entry, loose, mark);
       return made;
     }
-    const value =
-      count === 0
-        ? new make()
-        : count === 1
-          ? new make(a)
-          : count === 2
-            ? new make(a, b)
-            : count === 3
-              ? new make(a, b, c)
-              : new make(a, b, c, d);
+    const value = construct(Class, count, a, b, c, d);
     const method = probe(step, value);
     if (method !== undefined) keepConstructed(step, owner, value, method, entry, loose, mark);
     else if (entry !== undefined) record(entry, value, loose, mark);
@@ -92,8 +71,36 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
 
 /** Small enough to be inlined, so that a built singleton costs no call. */
 function valueOf(step: Step, owner: Owner, args: Args): unknown {
-  const found = step.found as Entry | undefined;
-  return found !== undefined && found.phase === Phase.Live ? found.value : interpret(step, owner, args);
+  const entry = step.singleton as Entry | undefined;
+  return entry !== undefined && entry.phase === Phase.Live ? entry.value : interpret(step, owner, args);
+}
+
+// These two pass exactly `count` arguments: a rest parameter would show any more.
+
+function construct(
+  Class: NonNullable<Step['plainClass']>,
+  count: number,
+  a: unknown,
+  b: unknown,
+  c: unknown,
+  d: unknown,
+): object {
+  if (count < 2) return count === 0 ? new Class() : new Class(a);
+  if (count === 2) return new Class(a, b);
+  return count === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
+}
+
+function call(
+  make: NonNullable<Step['plainFactory']>,
+  count: number,
+  a: unknown,
+  b: unknown,
+  c: unknown,
+  d: unknown,
+): unknown {
+  if (count < 2) return count === 0 ? make() : make(a);
+  if (count === 2) return make(a, b);
+  return count === 3 ? make(a, b, c) : make(a, b, c, d);
 }
 
 const OTHERS: Partial<Record<Op, typeof interpret>> = {

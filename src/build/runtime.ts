@@ -1,6 +1,6 @@
 import { kindOf, nameOf } from '../errors/names';
 import { extendPath, invalidArgument, TenureError } from '../errors/tenure-error';
-import { cached, sizeCache } from '../ownership/cache';
+import { cached } from '../ownership/cache';
 import { isObject } from '../ownership/disposers';
 import { isEntry, Phase, type Part, type Source } from '../ownership/entry';
 import type { Host, Settings } from '../ownership/host';
@@ -86,7 +86,7 @@ export class Runtime implements Host {
   seal(): void {
     if (this.sealed) return;
     this.sealed = true;
-    sizeCache(this.owner, this.registry.table.size);
+
     for (const { values } of this.ownRegistries())
       for (const value of values) if (isObject(value)) this.owner.borrow(value);
   }

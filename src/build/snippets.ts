@@ -65,7 +65,8 @@ export function takeLiveText(step: string, value: string): string {
   return `if ((found = cached(owner, ${step})) !== undefined && found.phase === ${Phase.Live}) ${value} = found.value;`;
 }
 
-export function entryForText({ step, entry }: Names, id: number): string {
+export function entryForText({ step, entry }: Names, { id, op }: Step): string {
+  if (op === 'singleton') return `const ${entry} = entryFor(${step}, owner);`;
   // The same fields in the same order, so that V8 sees one kind of entry.
   const [, , ...blanks] = Object.entries(createEntry(undefined as unknown as Owner, undefined as unknown as Step));
   return `cache = owner.cache;

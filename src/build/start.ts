@@ -70,6 +70,8 @@ function isBuiltOnStart(step: Step): boolean {
   const { op, registration, asynchrony, deps } = step;
   return (
     op === 'singleton' &&
-    (registration!.eager || asynchrony === Asynchrony.Direct || (!!registration!.inner && isBuiltOnStart(deps[0])))
+    (registration!.eager === true ||
+      asynchrony === Asynchrony.Direct ||
+      (!!registration!.inner && isBuiltOnStart(deps[0])))
   );
 }

@@ -4,7 +4,7 @@ import { nameOf } from './names';
 export interface PathNode {
   readonly key: unknown;
   readonly lifetime: string;
-  readonly registration?: { readonly in: string | undefined };
+  readonly registration?: { readonly in?: string };
 }
 
 const ENDS_SHOWN = 6;

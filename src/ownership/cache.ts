@@ -3,14 +3,19 @@ import type { Owner } from './owner';
 import { State } from './state';
 
 /*
- * An owner's singleton or scoped entries, in a chained hash table on the source's number. It is as quick as
- * numbered slots, and its size follows what this owner holds rather than how much is registered.
+ * A scope's cached entries are in a chained hash table on the source's number. It is as quick as numbered slots, and
+ * its size follows what this scope holds rather than how much is registered.
+ *
+ * A container's are in one chain, which is only for listing them: a singleton has one owner, whoever asks, so its
+ * source points to its entry.
  */
 
+type Table = (Entry | undefined)[];
+
 export const FIRST_SIZE = 16;
-const LARGEST_GUESS = 1024;
 
 export function cached(owner: Owner, source: Source): Entry | undefined {
+  if (owner.isContainer) return source.singleton as Entry | undefined;
   const { cache } = owner;
   if (cache === undefined) return undefined;
   let entry = cache[source.id! & (cache.length - 1)];
@@ -18,56 +23,53 @@ export function cached(owner: Owner, source: Source): Entry | undefined {
   return entry;
 }
 
-/**
- * The source's live entry, or a new one if it has none and the owner may still build. Every service comes through
- * here, so it is one search and one call.
- */
-export function liveOrAdded(owner: Owner, source: Source): Entry | undefined {
-  let { cache } = owner;
-  if (cache === undefined) cache = owner.cache = new Array<Entry | undefined>(FIRST_SIZE);
+/** The source's live entry, or a new one if it has none and the scope may still build. */
+export function liveOrAddedScoped(scope: Owner, source: Source): Entry | undefined {
+  let { cache } = scope;
+  if (cache === undefined) cache = scope.cache = new Array<Entry | undefined>(FIRST_SIZE);
   const bucket = source.id! & (cache.length - 1);
   const first = cache[bucket];
   for (let entry = first; entry !== undefined; entry = entry.collides)
     if (entry.source === source) return entry.phase === Phase.Live ? entry : undefined;
-  if (owner.state >= State.TearingDown) return undefined;
-  const added = (cache[bucket] = createEntry(owner, source));
+  if (scope.state >= State.TearingDown) return undefined;
+  const added = (cache[bucket] = createEntry(scope, source));
   added.collides = first;
-  if (++owner.cacheSize > cache.length) owner.cache = grown(cache);
+  if (++scope.cacheSize > cache.length) scope.cache = grown(cache);
   return added;
 }
 
-/** Saves an empty cache the cost of growing, when it is likely to hold about `count` entries. */
-export function sizeCache(owner: Owner, count: number): void {
-  let size = FIRST_SIZE;
-  while (size < Math.min(count, LARGEST_GUESS)) size *= 2;
-  owner.cache = new Array<Entry | undefined>(size);
+/** The same for a container. */
+export function liveOrAddedSingleton(container: Owner, source: Source): Entry | undefined {
+  const existing = source.singleton as Entry | undefined;
+  if (existing !== undefined) return existing.phase === Phase.Live ? existing : undefined;
+  if (container.state >= State.TearingDown) return undefined;
+  const chain = (container.cache ??= new Array<Entry | undefined>(1));
+  const added = createEntry(container, source);
+  added.collides = chain[0];
+  return (source.singleton = chain[0] = added);
 }
 
 export function removeFromCache(entry: Entry): void {
-  const { cache } = entry.owner;
+  const { owner, source, collides } = entry;
+  const { cache } = owner;
+  if (owner.isContainer) source.singleton = undefined;
+  else owner.cacheSize--;
   if (cache === undefined) return;
-  const bucket = entry.source.id! & (cache.length - 1);
-  let chain = cache[bucket];
-  cache[bucket] = undefined;
-  entry.owner.cacheSize--;
-  for (let next; chain !== undefined; chain = next) {
-    next = chain.collides;
-    if (chain !== entry) insert(cache, chain);
-  }
+  const bucket = source.id! & (cache.length - 1);
+  let before = cache[bucket];
+  if (before === entry) return void (cache[bucket] = collides);
+  while (before !== undefined && before.collides !== entry) before = before.collides;
+  if (before !== undefined) before.collides = collides;
 }
 
-function insert(cache: (Entry | undefined)[], entry: Entry): void {
-  const bucket = entry.source.id! & (cache.length - 1);
-  entry.collides = cache[bucket];
-  cache[bucket] = entry;
-}
-
-function grown(cache: (Entry | undefined)[]): (Entry | undefined)[] {
-  const larger = new Array<Entry | undefined>(cache.length * 4);
-  for (let chain of cache) {
-    for (let next; chain !== undefined; chain = next) {
-      next = chain.collides;
-      insert(larger, chain);
+function grown(cache: Table): Table {
+  const larger: Table = new Array<Entry | undefined>(cache.length * 4);
+  for (let i = 0; i < cache.length; i++) {
+    for (let entry = cache[i], next; entry !== undefined; entry = next) {
+      const bucket = entry.source.id! & (larger.length - 1);
+      next = entry.collides;
+      entry.collides = larger[bucket];
+      larger[bucket] = entry;
     }
   }
   return larger;

@@ -7,6 +7,8 @@ import type { Owner } from './owner';
 /** What an entry was made from. Ownership needs only a name for it; the host knows the rest. */
 export interface Source extends PathNode {
   readonly id?: number;
+  /** A singleton's entry. */
+  singleton?: unknown;
 }
 
 export const enum Phase {

@@ -3,7 +3,7 @@ import type { TenureError } from '../errors/tenure-error';
 import { outlivesScopes } from './needs';
 import type { Planner } from './planner';
 import { brokenProblem, captiveProblem, culpritChain, cycleProblem, depthProblem } from './problems';
-import { Asynchrony, Check, isDeferred, MAX_DEPTH, type Step } from './step';
+import { Asynchrony, Check, isDeferred, MAX_DEPTH, weightOf, type Step } from './step';
 
 /**
  * Links and checks all that the roots reach, and gives up to `limit` distinct problems. Steps stay checked
@@ -13,11 +13,12 @@ export function check(planner: Planner, roots: readonly Step[], limit: number): 
   const walk = new Walk(planner, limit);
   walk.from(roots);
   if (walk.touchesScopes) {
-    spreadNeeds(planner, walk.finished);
-    for (const step of walk.finished) walk.checkCaptives(step);
+    const steps = walk.finished();
+    spreadNeeds(planner, steps);
+    for (const step of steps) walk.checkCaptives(step);
   }
   if (walk.problems.length > 0) {
-    for (const step of walk.finished) {
+    for (const step of walk.finished()) {
       step.check = Check.Unchecked;
       step.via = undefined;
     }
@@ -28,9 +29,8 @@ export function check(planner: Planner, roots: readonly Step[], limit: number): 
 /** A depth-first walk with no recursion, so that a chain of any length gets an answer. */
 class Walk {
   readonly problems: TenureError[] = [];
-  /** Dependencies before their consumers, functions' targets aside. */
-  readonly finished: Step[] = [];
   touchesScopes = false;
+  private lastFinished: Step | undefined = undefined;
   private reported: Set<unknown> | undefined;
 
   constructor(
@@ -40,9 +40,17 @@ class Walk {
 
   from(roots: readonly Step[]): void {
     for (const root of roots) {
+      if (root.check > Check.Queued) continue;
       const queue = [root];
       for (const start of queue) if (start.check <= Check.Queued) this.descend(start, queue);
     }
+  }
+
+  /** Dependencies before their consumers, functions' targets aside. */
+  finished(): Step[] {
+    const steps: Step[] = [];
+    for (let step = this.lastFinished; step; step = step.finishedAfter) steps.push(step);
+    return steps.reverse();
   }
 
   checkCaptives(holder: Step): void {
@@ -105,11 +113,12 @@ class Walk {
         asynchrony = dep.op === 'singleton' ? Asynchrony.ThroughSingletons : dep.asynchrony;
     }
 
-    step.height = height + step.weight;
+    step.height = height + weightOf(step);
     // Building it once does not show that its singletons are built: the key may have been absent.
     step.asynchrony = asynchrony !== Asynchrony.None && step.op === 'optional' ? Asynchrony.Direct : asynchrony;
     step.check = Check.Checked;
-    this.finished.push(step);
+    step.finishedAfter = this.lastFinished;
+    this.lastFinished = step;
     if (step.height > MAX_DEPTH) this.reportDepth(step);
   }
 

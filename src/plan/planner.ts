@@ -41,8 +41,13 @@ export class Planner {
 
   /** A step for every registration that the container can see. */
   roots(): Step[] {
-    const registered = [...this.catalog.keys()].flatMap((key) => this.membersOf(key));
-    return [...registered, ...this.catalog.unwrappable.map((key) => this.stepFor(key))];
+    const roots: Step[] = [];
+    for (const latest of this.catalog.registrations()) {
+      if (latest.previous === undefined) roots.push(this.stepOf(latest));
+      else for (const member of membersOf(latest)) roots.push(this.stepOf(member));
+    }
+    for (const key of this.catalog.unwrappable) roots.push(this.stepFor(key));
+    return roots;
   }
 
   stepFor(dependency: unknown): Step {
@@ -70,7 +75,9 @@ export class Planner {
   private stepOf(registration: Registration): Step {
     const { level, index } = registration;
     if (level !== this.level && registration.lifetime === 'singleton') return this.at(level).stepOf(registration);
-    return ((this.steps[level] ??= [])[index] ??= this.create(registration, NONE));
+    // Sized at once for its own level, where most of them will be needed.
+    const steps = (this.steps[level] ??= new Array<Step>(level === this.level ? this.catalog.size : 0));
+    return (steps[index] ??= this.create(registration, NONE));
   }
 
   private create(registration: Registration, args: readonly unknown[]): Step {
@@ -81,10 +88,13 @@ export class Planner {
       ? createStep('value', this.level, registration, NONE, use)
       : createStep(lifetime, this.level, registration, undefined);
     step.args = args;
-    if (!isValue && recipe !== 'supplied') step.weight = 1;
+
     if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
     if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
-    if (fields === undefined && dispose === undefined && args === NONE) step.plain = use;
+    if (fields === undefined && dispose === undefined && args === NONE) {
+      if (recipe === 'class') step.plainClass = use as Step['plainClass'];
+      else if (recipe === 'factory') step.plainFactory = use as Step['plainFactory'];
+    }
     return step;
   }
 

@@ -1,7 +1,7 @@
 import { abridge, nameOf } from '../errors/names';
 import { extendPath, TenureError } from '../errors/tenure-error';
 import type { Needs } from './needs';
-import { MAX_DEPTH, shortestChain, subjectOf, trailOf, type Step } from './step';
+import { MAX_DEPTH, shortestChain, subjectOf, trailOf, weightOf, type Step } from './step';
 
 /** The steps from what was asked for down to this one. */
 function chainTo(step: Step): Step[] {
@@ -30,7 +30,7 @@ export function cycleProblem(from: Step, to: Step): TenureError {
 export function depthProblem(step: Step): TenureError {
   const chain = chainTo(step);
   for (let at = step; at.height > 1; chain.push(at)) {
-    const below = at.height - at.weight;
+    const below = at.height - weightOf(at);
     at = at.deps.find((dep) => dep.height === below)!;
   }
   return new TenureError(

@@ -50,10 +50,11 @@ export interface Step extends PathNode {
   readonly key: unknown;
   readonly lifetime: string;
   readonly registration: Registration | undefined;
-  /** Its class or factory, if that is all there is to it: no injected fields, no `dispose` of the provider's, no arguments. */
-  plain: unknown;
-  /** For a singleton, which has one owner whoever asks: where the interpreter last found it. */
-  found: unknown;
+  /** Its class or its factory, if that is all there is to it: no injected fields, `dispose` or arguments. */
+  plainClass: (new (...args: unknown[]) => object) | undefined;
+  plainFactory: ((...args: unknown[]) => unknown) | undefined;
+  /** Where the owner of a singleton keeps it. The plan itself never looks. */
+  singleton: unknown;
   /** A constant; an argument's position; or, for a broken step, a function that makes its error. */
   readonly value: unknown;
   /** The `supplied` keys that a call's arguments stand for. For `optional`, the key that may be absent. */
@@ -63,14 +64,15 @@ export interface Step extends PathNode {
   /** What it takes from the scope that it is built in: see `Needs`. */
   needs: bigint;
   asynchrony: Asynchrony;
-  /** 1 if it counts towards the limit on depth, as services and aliases do. */
-  weight: number;
+
   /** The heaviest chain from here down. */
   height: number;
   check: Check;
   /** During a check: the step that it was first reached from, and how many of its deps are done. */
   via: Step | undefined;
   cursor: number;
+  /** During a check: the step that was finished just before it. */
+  finishedAfter: Step | undefined;
 }
 
 export const MAX_DEPTH = 1000;
@@ -91,24 +93,31 @@ export function createStep(
     key: registration?.key,
     lifetime: registration === undefined ? op : registration.lifetime,
     registration,
-    plain: undefined,
-    found: undefined,
+    plainClass: undefined,
+    plainFactory: undefined,
+    singleton: undefined,
     value,
     args: NONE,
     deps: deps!,
     needs: 0n,
     asynchrony: Asynchrony.None,
-    weight: 0,
+
     height: 0,
     check: Check.Unchecked,
     via: undefined,
     cursor: 0,
+    finishedAfter: undefined,
   };
 }
 
 /** Whether the step gives a function, and so leaves its target unbuilt. */
 export function isDeferred(step: Step): boolean {
   return step.registration === undefined && (step.op === 'lazy' || step.op === 'factory');
+}
+
+/** 1 if it counts towards the limit on depth, as services and aliases do. */
+export function weightOf({ op }: Step): number {
+  return op === 'singleton' || op === 'scoped' || op === 'transient' || op === 'alias' ? 1 : 0;
 }
 
 export function isCached(step: Step): boolean {

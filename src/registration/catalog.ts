@@ -36,12 +36,22 @@ export class Catalog {
     return this.own.table.get(key as Key) ?? this.parent?.get(key);
   }
 
+  /** How many registrations have a number at this level. */
+  get size(): number {
+    return this.own.count;
+  }
+
   holds(key: Key): boolean {
     return this.own.table.has(key);
   }
 
   keys(): Set<Key> {
     return new Set([...(this.parent?.keys() ?? []), ...this.own.table.keys()]);
+  }
+
+  /** The latest of each key. */
+  registrations(): Iterable<Registration> {
+    return this.parent ? Array.from(this.keys(), (key) => this.get(key)!) : this.own.table.values();
   }
 
   /** What stands behind any aliases; `undefined` if they lead nowhere, or in a circle. */

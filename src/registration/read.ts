@@ -5,7 +5,14 @@ import { declaredFields, declaredParameters, isDescribed, notesOf } from './decl
 import { isDependency, keyAdvice } from './dependencies';
 import { isKey, type Key } from './keys';
 import type { Constructor } from './providers';
-import { createRegistration, invalidRegistration, NONE, type PlacementFields, type Registration } from './registration';
+import {
+  createPlainRegistration,
+  createRegistration,
+  invalidRegistration,
+  NONE,
+  type PlacementFields,
+  type Registration,
+} from './registration';
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
 
@@ -40,8 +47,21 @@ const VALUE = rules({
 });
 
 export function readService(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
+  if (typeof key === 'function' && !isDescribed(key)) {
+    if (provider === undefined && key.length === 0) return createPlainRegistration(key, lifetime, NONE);
+    if (hasOnlyDeps(provider)) return createPlainRegistration(key, lifetime, checkDeps(key, provider.deps));
+  }
   check(key, provider, lifetime === 'singleton' ? SINGLETON : lifetime === 'scoped' ? SCOPED : TRANSIENT);
   return readProvider(key, lifetime, provider as ProviderFields | undefined, key, 0);
+}
+
+function hasOnlyDeps(provider: unknown): provider is { deps: unknown[] } {
+  if (typeof provider !== 'object' || provider === null) return false;
+  for (const field in provider) if (field !== 'deps') return false;
+  // The loop misses what a provider has from its class. Written out, these tests cost nothing.
+  if ('useClass' in provider || 'useFactory' in provider || 'useAsyncFactory' in provider) return false;
+  if ('init' in provider || 'dispose' in provider || 'eager' in provider || 'in' in provider) return false;
+  return !('multi' in provider || 'fallback' in provider) && Array.isArray((provider as ProviderFields).deps);
 }
 
 export function readValue(key: unknown, value: unknown, options: unknown): Registration {
@@ -171,9 +191,13 @@ function readProvider(
   return registration;
 }
 
+/** Gives a copy, so that a later change to the caller's list changes nothing. */
 function checkDeps(key: Key, deps: readonly unknown[]): readonly unknown[] {
-  for (let i = 0; i < deps.length; i++) {
-    if (!isDependency(deps[i])) throw invalidRegistration(key, `deps[${i}] is ${kindOf(deps[i])}.`, keyAdvice(deps[i]));
+  if (deps.length === 0) return NONE;
+  const copy = new Array<unknown>(deps.length);
+  for (let i = 0; i < copy.length; i++) {
+    const dep = (copy[i] = deps[i]);
+    if (!isDependency(dep)) throw invalidRegistration(key, `deps[${i}] is ${kindOf(dep)}.`, keyAdvice(dep));
   }
-  return deps.length === 0 ? NONE : deps.slice();
+  return copy;
 }

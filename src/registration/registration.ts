@@ -16,19 +16,19 @@ export interface Registration {
   use: unknown;
   /** Parameters first, then one for each of `fields`. A wrapper's inner instance is not among them. */
   deps: readonly unknown[];
-  fields: readonly FieldSetter[] | undefined;
-  init: ((instance: unknown) => unknown) | undefined;
-  dispose: Disposer<unknown> | false | undefined;
-  eager: boolean;
-  in: string | undefined;
-  multi: boolean;
-  fallback: boolean;
+  fields?: readonly FieldSetter[];
+  init?: (instance: unknown) => unknown;
+  dispose?: Disposer<unknown> | false;
+  eager?: boolean;
+  in?: string;
+  multi?: boolean;
+  fallback?: boolean;
   /** The `multi` registration before this one. */
-  previous: Registration | undefined;
+  previous?: Registration;
   /** What this one wraps. */
-  inner: Registration | undefined;
+  inner?: Registration;
   /** What this one overrides. */
-  replaces: Registration | undefined;
+  replaces?: Registration;
   /** How many parents the holding container has. With `index`, it finds a plan's step without hashing. */
   level: number;
   index: number;
@@ -43,6 +43,12 @@ export interface PlacementFields {
 
 export const NONE: readonly never[] = [];
 
+/** Most services have nothing but a class and its dependencies, and so get a record of half the size. */
+export function createPlainRegistration(key: Key, lifetime: Lifetime, deps: readonly unknown[]): Registration {
+  return { key, lifetime, recipe: 'class', use: key, deps, level: 0, index: 0 };
+}
+
+/** It has every field from the start, so that V8 sees only these two shapes. */
 export function createRegistration(
   key: Key,
   lifetime: Lifetime,

@@ -15,7 +15,7 @@ export class Registry {
   values: unknown[] = [];
   modules: unknown[] = [];
   readonly level: number;
-  private count = 0;
+  count = 0;
 
   constructor(
     readonly scopes: readonly string[] | undefined,
