@@ -1,6 +1,6 @@
 import { Phase } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
-import { isCached, type Step } from '../plan/step';
+import { isCached, isService, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import type { Args } from './instances';
 import type { Runtime } from './runtime';
@@ -135,8 +135,7 @@ class Writer {
 }
 
 function isCompilable(step: Step): boolean {
-  const { op } = step;
-  return op === 'all' || op === 'alias' || ((op === 'transient' || isCached(step)) && !isAsync(step.registration!));
+  return step.op === 'all' || step.op === 'alias' || (isService(step) && !isAsync(step.registration!));
 }
 
 /** Whether it is built in another owner than its consumer is. One function has one owner. */

@@ -130,7 +130,17 @@ export function keep(
   } else if (entry !== undefined) record(entry, value, parts, mark);
 }
 
-export function probe(step: Step, instance: object): Method | undefined {
+/** The same for a plain class or factory, with nothing to ask of the registration. */
+export function keepPlain(step: Step, owner: Owner, value: unknown, entry: Entry | undefined, mark: number): void {
+  const isConstructed = step.plainClass !== undefined;
+  const method = isConstructed || isUnclaimed(owner, value) ? probe(step, value as object) : undefined;
+  if (method === undefined) {
+    if (entry !== undefined) record(entry, value, loose, mark);
+  } else if (isConstructed) keepConstructed(step, owner, value as object, method, entry, loose, mark);
+  else keepDisposable(step, owner, value, method, entry, loose, mark);
+}
+
+function probe(step: Step, instance: object): Method | undefined {
   try {
     return methodOf(instance);
   } catch (error) {

@@ -3,7 +3,7 @@ import { Phase, type Entry } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { stampOf } from '../ownership/stamp';
 import { disposedError, State } from '../ownership/state';
-import type { Op, Step } from '../plan/step';
+import { isService, type Op, type Step } from '../plan/step';
 import { asyncRequired, Unwinding } from './failures';
 import { createFactory, createLazy } from './functions';
 import { buildHandle } from './handles';
@@ -13,9 +13,7 @@ import {
   homeOf,
   instantiate,
   keep,
-  keepConstructed,
-  probe,
-  record,
+  keepPlain,
   loose,
   runtimeOf,
   suppliedValue,
@@ -25,43 +23,39 @@ import {
 import { findUnbuilt } from './preflight';
 
 /**
- * Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. A service takes one call
- * and one small frame, which is quick, and lets the deepest graph allowed fit the default stack.
+ * Builds a checked step by reading the plan. Nothing async that it reaches may be unbuilt. It recurses, and takes
+ * few and small frames for each level, so that the deepest graph allowed fits the default stack.
  */
 export function interpret(step: Step, owner: Owner, args: Args): unknown {
-  const { op } = step;
+  // V8 inlines this much, so a built singleton costs no call.
+  const entry = step.singleton as Entry | undefined;
+  if (entry !== undefined && entry.phase === Phase.Live) return entry.value;
+  return step.plainClass !== undefined || isService(step) ? obtainService(step, owner, args) : OTHERS[step.op]!(step, owner, args);
+}
+
+function obtainService(step: Step, owner: Owner, args: Args): unknown {
   let entry: Entry | undefined;
-  if (op === 'transient') assertOpen(step, owner);
+  if (step.op === 'transient') assertOpen(step, owner);
   else {
-    if (op === 'singleton') owner = runtimeOf(owner).homes[step.level];
-    else if (op !== 'scoped') return OTHERS[op]!(step, owner, args);
+    if (step.op === 'singleton') owner = runtimeOf(owner).homes[step.level];
     else if (step.registration!.in !== undefined) owner = homeOf(step, owner);
     entry = entryFor(step, owner);
-
     if (entry.phase === Phase.Live) return entry.value;
   }
 
   const mark = loose.length;
-  const { deps, plainClass: Class, plainFactory: make } = step;
-  const count = deps.length;
+  const { deps } = step;
   try {
-    if ((Class === undefined && make === undefined) || count > 4 || owner.host.settings.tracer !== undefined) {
-      return finish(step, owner, args, entry, mark, interpretDeps(step, owner, args));
+    if (!isPlain(step) || deps.length > 4 || owner.host.settings.tracer !== undefined) {
+      const values = interpretDeps(step, owner, args);
+      return finish(step, owner, args, entry, mark, values);
     }
     // The usual case, with no array of arguments to make and spread.
-    const a = count > 0 ? valueOf(deps[0], owner, args) : undefined;
-    const b = count > 1 ? valueOf(deps[1], owner, args) : undefined;
-    const c = count > 2 ? valueOf(deps[2], owner, args) : undefined;
-    const d = count > 3 ? valueOf(deps[3], owner, args) : undefined;
-    if (Class === undefined) {
-      const made = call(make!, count, a, b, c, d);
-      keep(step, owner, made, args, entry, loose, mark);
-      return made;
-    }
-    const value = construct(Class, count, a, b, c, d);
-    const method = probe(step, value);
-    if (method !== undefined) keepConstructed(step, owner, value, method, entry, loose, mark);
-    else if (entry !== undefined) record(entry, value, loose, mark);
+    const a = deps.length > 0 ? interpret(deps[0], owner, args) : undefined;
+    const b = deps.length > 1 ? interpret(deps[1], owner, args) : undefined;
+    const c = deps.length > 2 ? interpret(deps[2], owner, args) : undefined;
+    const value = invoke(step, a, b, c, deps.length > 3 ? interpret(deps[3], owner, args) : undefined);
+    keepPlain(step, owner, value, entry, mark);
     return value;
   } catch (error) {
     if (entry !== undefined) unreserve(entry);
@@ -69,38 +63,19 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
   }
 }
 
-/** Small enough to be inlined, so that a built singleton costs no call. */
-function valueOf(step: Step, owner: Owner, args: Args): unknown {
-  const entry = step.singleton as Entry | undefined;
-  return entry !== undefined && entry.phase === Phase.Live ? entry.value : interpret(step, owner, args);
+function isPlain(step: Step): boolean {
+  return step.plainClass !== undefined || step.plainFactory !== undefined;
 }
 
-// These two pass exactly `count` arguments: a rest parameter would show any more.
-
-function construct(
-  Class: NonNullable<Step['plainClass']>,
-  count: number,
-  a: unknown,
-  b: unknown,
-  c: unknown,
-  d: unknown,
-): object {
-  if (count < 2) return count === 0 ? new Class() : new Class(a);
-  if (count === 2) return new Class(a, b);
-  return count === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
-}
-
-function call(
-  make: NonNullable<Step['plainFactory']>,
-  count: number,
-  a: unknown,
-  b: unknown,
-  c: unknown,
-  d: unknown,
-): unknown {
-  if (count < 2) return count === 0 ? make() : make(a);
-  if (count === 2) return make(a, b);
-  return count === 3 ? make(a, b, c) : make(a, b, c, d);
+/** Passes as many arguments as there are dependencies: a rest parameter would show any more. */
+function invoke({ deps: { length }, plainClass: Class, plainFactory }: Step, a: unknown, b: unknown, c: unknown, d: unknown): unknown {
+  if (Class === undefined) {
+    const make = plainFactory!;
+    if (length < 3) return length === 0 ? make() : length === 1 ? make(a) : make(a, b);
+    return length === 3 ? make(a, b, c) : make(a, b, c, d);
+  }
+  if (length < 3) return length === 0 ? new Class() : length === 1 ? new Class(a) : new Class(a, b);
+  return length === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
 }
 
 const OTHERS: Partial<Record<Op, typeof interpret>> = {
@@ -138,7 +113,7 @@ const OTHERS: Partial<Record<Op, typeof interpret>> = {
 
 function interpretDeps({ deps }: Step, owner: Owner, args: Args): unknown[] {
   const values: unknown[] = [];
-  for (let i = 0; i < deps.length; i++) values.push(valueOf(deps[i], owner, args));
+  for (let i = 0; i < deps.length; i++) values.push(interpret(deps[i], owner, args));
   return values;
 }
 
