@@ -27,7 +27,7 @@ export function createLazy(step: Step, owner: Owner): Lazy<unknown> {
   };
   const join = async (): Promise<unknown> => {
     if (link.memo === undefined) {
-      await promised((done) => (link.task as Task).join(currentTask(), done));
+      await promised((waiter) => (link.task as Task).join(currentTask(), waiter, 0));
       if (owner.state >= State.TearingDown) throw disposedError(owner, subjectOf(step));
     }
     return get();

@@ -30,7 +30,9 @@ export function interpret(step: Step, owner: Owner, args: Args): unknown {
   // V8 inlines this much, so a built singleton costs no call.
   const entry = step.singleton as Entry | undefined;
   if (entry !== undefined && entry.phase === Phase.Live) return entry.value;
-  return step.plainClass !== undefined || isService(step) ? obtainService(step, owner, args) : OTHERS[step.op]!(step, owner, args);
+  return step.plainClass !== undefined || isService(step)
+    ? obtainService(step, owner, args)
+    : OTHERS[step.op]!(step, owner, args);
 }
 
 function obtainService(step: Step, owner: Owner, args: Args): unknown {
@@ -68,7 +70,13 @@ function isPlain(step: Step): boolean {
 }
 
 /** Passes as many arguments as there are dependencies: a rest parameter would show any more. */
-function invoke({ deps: { length }, plainClass: Class, plainFactory }: Step, a: unknown, b: unknown, c: unknown, d: unknown): unknown {
+function invoke(
+  { deps: { length }, plainClass: Class, plainFactory }: Step,
+  a: unknown,
+  b: unknown,
+  c: unknown,
+  d: unknown,
+): unknown {
   if (Class === undefined) {
     const make = plainFactory!;
     if (length < 3) return length === 0 ? make() : length === 1 ? make(a) : make(a, b);

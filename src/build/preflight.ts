@@ -24,9 +24,13 @@ export function findUnbuilt(root: Step, from: Owner, args: Args, joining: boolea
   return root.asynchrony === Asynchrony.None ? undefined : new UnbuiltSearch(args, joining).from(root, from, false);
 }
 
+/** A search this short is over sooner than a map could be made for it. */
+const FEW = 32;
+
 class UnbuiltSearch {
   /** Steps below which all is built, and for which owner. It keeps the search linear. */
   private cleared: Map<Step, number> | undefined = undefined;
+  private clearings = 0;
 
   constructor(
     private readonly args: Args,
@@ -60,7 +64,7 @@ class UnbuiltSearch {
         dep.asynchrony === Asynchrony.None ? undefined : this.from(dep, owner, isFresh || step.op === 'owned');
       if (chain?.push(step)) return chain;
     }
-    (this.cleared ??= new Map()).set(step, place);
+    if (++this.clearings > FEW) (this.cleared ??= new Map()).set(step, place);
     return undefined;
   }
 }

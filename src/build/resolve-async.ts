@@ -9,7 +9,7 @@ import { obtain } from './async';
 import { cycleError, explain, Unwinding } from './failures';
 import { loose, type Args } from './instances';
 import { MAX_RECURSION, type Route } from './route';
-import { currentTask, promised, Task, type Done } from './task';
+import { currentTask, promised, Task, type Waiter } from './task';
 
 /** With `buildOnly` it gives nothing, and so does not unwrap an instance that is a thenable. */
 export async function resolveAsync(
@@ -27,7 +27,7 @@ export async function resolveAsync(
     const hold = new Hold(owner, 'builds', subjectOf(route.step));
     let parts!: Part[];
     try {
-      ({ value } = await promised((done) => (parts = startCall(route, owner, args, link, way, done))));
+      ({ value } = await promised((waiter) => (parts = startCall(route, owner, args, link, way, waiter))));
     } finally {
       hold.release();
     }
@@ -55,7 +55,14 @@ function isLost(part: Part, root: Step): boolean {
 }
 
 /** Gives the list that will hold what was made for the call. */
-function startCall(route: Route, owner: Owner, args: Args, link: Link | undefined, way: Step[], done: Done): Part[] {
+function startCall(
+  route: Route,
+  owner: Owner,
+  args: Args,
+  link: Link | undefined,
+  way: Step[],
+  waiter: Waiter,
+): Part[] {
   const { step } = route;
   const caller = currentTask();
   if (caller) {
@@ -66,17 +73,16 @@ function startCall(route: Route, owner: Owner, args: Args, link: Link | undefine
   const task = new Task(step, owner, caller, true);
   task.way = way;
   if (link?.remembers) link.task = task;
-  const end: Done = (failed, result) => {
+  const end = (failed: boolean, result: unknown): void => {
     if (link) link.task = undefined;
-    task.end(done, failed, result);
+    task.end(waiter, 0, failed, result);
   };
-  task.run(() =>
-    obtain(step, owner, args, task, (failed, result) => {
-      if (failed) return void rollBack(task.parts, result).catch((error) => end(true, error));
-      route.deliver(owner, result, task.parts, link);
-      end(false, result);
-    }),
-  );
+  const receive = (failed: boolean, result: unknown): void => {
+    if (failed) return void rollBack(task.parts, result).catch((error) => end(true, error));
+    route.deliver(owner, result, task.parts, link);
+    end(false, result);
+  };
+  task.run(() => obtain(step, owner, args, task, { receive }, 0), undefined);
   return task.parts;
 }
 

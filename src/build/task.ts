@@ -4,10 +4,27 @@ import type { Step } from '../plan/step';
 import { cycleError } from './failures';
 
 /**
- * Told once how a build ended, and never throws. Callbacks rather than promises: a promise would unwrap an instance
- * that is a thenable, and would cost a turn for each service between an async one and the caller.
+ * Told once how a build ended, and never throws. Calls rather than promises: a promise would unwrap an instance that
+ * is a thenable, and would cost a turn for each service between an async one and the caller. `slot` is what the
+ * waiter gave when it asked, so that one waiter can ask for many things.
  */
-export type Done = (failed: boolean, result: unknown) => void;
+export interface Waiter {
+  receive(failed: boolean, result: unknown, slot: number): void;
+}
+
+interface Joiner {
+  readonly task: Task | undefined;
+  readonly waiter: Waiter;
+  readonly slot: number;
+}
+
+interface Ending {
+  readonly waiter: Waiter;
+  readonly slot: number;
+  readonly joiners: Joiner[] | undefined;
+  readonly failed: boolean;
+  readonly result: unknown;
+}
 
 /** Going down to a dependency, or back up, takes several frames. Past this many levels it goes on in a new turn. */
 const MAX_STACKED = 100;
@@ -15,11 +32,11 @@ const MAX_STACKED = 100;
 let stacked = 0;
 let current: Task | undefined;
 
-function withStackToSpare(work: () => void): void {
-  if (stacked === MAX_STACKED) return void Promise.resolve().then(work);
+export function withStackToSpare<T>(work: (subject: T) => void, subject: T): void {
+  if (stacked === MAX_STACKED) return void Promise.resolve().then(work.bind(undefined, subject));
   stacked++;
   try {
-    work();
+    work(subject);
   } finally {
     stacked--;
   }
@@ -37,7 +54,7 @@ export class Task {
   /** The rest of the way, from the bottom up, to something async below it that was last seen unbuilt. */
   way: Step[] | undefined;
   private ended = false;
-  private joiners: { readonly task: Task | undefined; readonly done: Done }[] | undefined = undefined;
+  private joiners: Joiner[] | undefined = undefined;
   /** Whether user code began it or a task above it. The plan has no cycles, so only such a task can close one. */
   private readonly isNested: boolean;
 
@@ -52,36 +69,29 @@ export class Task {
     this.isNested = starter !== undefined && (isCall || starter.isNested);
   }
 
-  run<T>(code: () => T): T {
+  /** Calls `code` as this task's own. It takes its subject apart, so that callers need make no closure. */
+  run<S, T>(code: (subject: S) => T, subject: S): T {
     const outer = current;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- this is what "current" means
     current = this;
     try {
-      return code();
+      return code(subject);
     } finally {
       current = outer;
     }
   }
 
-  /** Runs the code that obtains its dependencies. */
-  descend(code: () => void): void {
-    withStackToSpare(() => this.run(code));
-  }
-
-  join(task: Task | undefined, done: Done): void {
+  join(task: Task | undefined, waiter: Waiter, slot: number): void {
     if (task && (this.isCall || task.isNested) && task.above().has(this)) throw cycleError(this.step);
-    (this.joiners ??= []).push({ task, done });
+    (this.joiners ??= []).push({ task, waiter, slot });
   }
 
   /** Tells whoever started it, then those who joined. */
-  end(done: Done, failed: boolean, result: unknown): void {
+  end(waiter: Waiter, slot: number, failed: boolean, result: unknown): void {
     const { joiners } = this;
     this.ended = true;
     this.starter = this.joiners = undefined;
-    withStackToSpare(() => {
-      done(failed, result);
-      if (joiners) for (const joiner of joiners) joiner.done(failed, result);
-    });
+    withStackToSpare(tell, { waiter, slot, joiners, failed, result });
   }
 
   /** This task and all that wait for it, as far as they are unfinished. */
@@ -95,8 +105,15 @@ export class Task {
   }
 }
 
-/** The way from a `Done` to a promise, with the value in a box. */
-export function promised(start: (done: Done) => void): Promise<{ readonly value: unknown }> {
+function tell({ waiter, slot, joiners, failed, result }: Ending): void {
+  waiter.receive(failed, result, slot);
+  if (joiners !== undefined) for (const joiner of joiners) joiner.waiter.receive(failed, result, joiner.slot);
+}
+
+/** The way from a waiter to a promise, with the value in a box. */
+export function promised(start: (waiter: Waiter) => void): Promise<{ readonly value: unknown }> {
   // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a failure is passed on as it is
-  return new Promise((resolve, reject) => start((failed, value) => (failed ? reject(value) : resolve({ value }))));
+  return new Promise((resolve, reject) =>
+    start({ receive: (failed, value) => (failed ? reject(value) : resolve({ value })) }),
+  );
 }

@@ -116,10 +116,14 @@ export function isDeferred(step: Step): boolean {
 }
 
 /** 1 if it counts towards the limit on depth, as services and aliases do. */
-export function weightOf(step: Step): number { return isService(step) || step.op === 'alias' ? 1 : 0; }
+export function weightOf(step: Step): number {
+  return isService(step) || step.op === 'alias' ? 1 : 0;
+}
 
 /** Whether a constructor or a factory makes it. */
-export function isService({ op }: Step): boolean { return op === 'singleton' || op === 'scoped' || op === 'transient'; }
+export function isService({ op }: Step): boolean {
+  return op === 'singleton' || op === 'scoped' || op === 'transient';
+}
 
 export function isCached(step: Step): boolean {
   return step.op === 'singleton' || step.op === 'scoped';
