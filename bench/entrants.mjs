@@ -1,5 +1,7 @@
 // Each entrant loads to the same few functions, used as its own docs advise. `describe` is what decorators or static
 // fields do as classes load, and is not timed.
+import { reachedFrom } from './graphs.mjs';
+
 const byName = (service) => service.name;
 const byClass = (service) => service.Class;
 
@@ -147,36 +149,36 @@ async function tsyringe() {
 
 /** The limit: the `new` expressions that a person would write, in one function for each phase. */
 function byHand() {
-  let classes, makeSingletons, makeRoot, positions;
+  let services, singletons, makeSingletons;
+  const make = (service) => `new ${service.name.toUpperCase()}(${service.deps.map(use).join()})`;
+  const use = (service) => (service.lifetime === 'transient' ? make(service) : service.name);
+  const declare = (list) => list.map((service) => `const ${service.name} = ${make(service)};`).join('\n');
+  const write = (body) =>
+    new Function('classes', `const [${services.map(({ name }) => name.toUpperCase())}] = classes; return ${body}`)(
+      services.map(byClass),
+    );
+
+  function makerOf(root) {
+    const reached = reachedFrom(root);
+    const scoped = services.filter((service) => reached.has(service) && service.lifetime === 'scoped');
+    const disposals = scoped.filter(({ disposable }) => disposable).map(({ name }) => `${name}.dispose();`);
+    return write(`(from) => {
+      ${singletons.map((service, i) => (reached.has(service) ? `const ${service.name} = from.singletons[${i}];` : '')).join('')}
+      ${declare(scoped)}
+      ${disposals.length ? `from.dispose = () => { ${disposals.reverse().join(' ')} };` : ''}
+      return ${use(root)};
+    }`);
+  }
+
   return {
-    describe(services) {
-      const of = (lifetime) => services.filter((service) => service.lifetime === lifetime);
-      const make = (service) => `new ${service.name.toUpperCase()}(${service.deps.map(use).join()})`;
-      const use = (service) => (service.lifetime === 'transient' ? make(service) : service.name);
-      const declare = (list) => list.map((service) => `const ${service.name} = ${make(service)};`).join('\n');
-      const write = (body) =>
-        new Function('classes', `const [${services.map(({ name }) => name.toUpperCase())}] = classes; return ${body}`)(
-          classes,
-        );
-      classes = services.map(byClass);
-      positions = new Map(of('singleton').map((service, position) => [service, position]));
-      makeSingletons = write(`() => { ${declare(of('singleton'))} return [${of('singleton').map(byName)}]; }`);
-      const disposals = of('scoped')
-        .filter(({ disposable }) => disposable)
-        .reverse()
-        .map(({ name }) => `${name}.dispose();`);
-      makeRoot = write(`(from) => {
-        ${of('singleton')
-          .map(({ name }, position) => `const ${name} = from.singletons[${position}];`)
-          .join('\n')}
-        ${declare(of('scoped'))}
-        ${disposals.length ? `from.dispose = () => { ${disposals.join(' ')} };` : ''}
-        return ${use(services.at(-1))};
-      }`);
+    describe(described) {
+      services = described;
+      singletons = services.filter(({ lifetime }) => lifetime === 'singleton');
+      makeSingletons = write(`() => { ${declare(singletons)} return [${singletons.map(byName)}]; }`);
     },
-    keyOf: (service) => positions.get(service) ?? -1,
+    keyOf: (service) => (service.lifetime === 'singleton' ? singletons.indexOf(service) : makerOf(service)),
     create: () => ({ singletons: makeSingletons(), dispose: undefined }),
-    resolve: (from, key) => (key < 0 ? makeRoot(from) : from.singletons[key]),
+    resolve: (from, key) => (typeof key === 'number' ? from.singletons[key] : key(from)),
     open: ({ singletons }) => ({ singletons, dispose: undefined }),
     close: (scope) => scope.dispose(),
   };

@@ -24,6 +24,13 @@ function define(rows) {
   });
 }
 
+/** The service and all that it needs. */
+export function reachedFrom(root) {
+  const reached = new Set([root]);
+  for (const { deps } of reached) for (const dep of deps) reached.add(dep);
+  return reached;
+}
+
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const singletons = (count) => times(count, (i) => [`s${i}`, 'singleton']);
 
@@ -78,6 +85,21 @@ export function largeRequest() {
     rows.push(i % 4 === 3 ? [`t${i}`, 'transient', deps] : [`r${i}`, 'scoped', deps, i % 4 === 0]);
   }
   return define(rows);
+}
+
+/** 100 handlers over three layers of scoped services, which they share. A handler reaches about 16 of the 205. */
+export function server() {
+  let seed = 1;
+  const pick = (prefix, among, count) => [
+    ...new Set(times(count, () => prefix + ((seed = (seed * 48271) % 2147483647) % among))),
+  ];
+  return define([
+    ...singletons(20),
+    ...times(5, (i) => [`c${i}`, 'scoped', pick('s', 20, 1), true]),
+    ...times(60, (i) => [`r${i}`, 'scoped', [...pick('c', 5, 2), ...pick('s', 20, 1)]]),
+    ...times(140, (i) => [`v${i}`, 'scoped', [...pick('r', 60, 3), ...pick('c', 5, 1)]]),
+    ...times(100, (i) => [`h${i}`, 'transient', [...pick('v', 140, 3), ...pick('s', 20, 1)]]),
+  ]);
 }
 
 /** Singletons in a binary tree, all of which the root reaches. */

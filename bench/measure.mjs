@@ -18,7 +18,7 @@ async function batch(count) {
 /** Gives a function that times one batch, in nanoseconds an operation. */
 async function warmUp() {
   let count = 2;
-  for (const end = performance.now() + WARM_UP_MS; performance.now() < end;) {
+  for (const end = performance.now() + (scenario.warmUpMs ?? WARM_UP_MS); performance.now() < end;) {
     if ((await batch(count)) < BATCH_MS) count = Math.ceil(count * 1.5);
   }
   return async () => ((await batch(count)) * 1e6) / count;

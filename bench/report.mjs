@@ -71,7 +71,7 @@ function alone(results) {
       });
       return [title + (against ? `, against "${scenarios[against].title}"` : ''), ...cells, target];
     });
-  return table(['Tenure alone', 'Tenure', 'With `jit: false`', 'Target'], rows);
+  return rows.length > 0 ? table(['Tenure alone', 'Tenure', 'With `jit: false`', 'Target'], rows) : '';
 }
 
 function setting(rounds) {

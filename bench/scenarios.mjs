@@ -81,6 +81,34 @@ function request(entrant, services, others = []) {
   };
 }
 
+function manyRoutes(entrant) {
+  const services = graphs.server();
+  const { container } = prepare(entrant, services);
+  const { open, resolve, close } = entrant;
+  const handlers = services.filter(({ lifetime }) => lifetime === 'transient');
+  const keys = handlers.map(entrant.keyOf);
+  const disposals = handlers.map((root) => [...graphs.reachedFrom(root)].filter(({ disposable }) => disposable).length);
+  let [last, expected] = [0, 0];
+  return {
+    // There is far more code to optimise than elsewhere.
+    warmUpMs: 5000,
+    async loop(count) {
+      for (let i = 0; i < count; i++) {
+        const scope = open(container);
+        last = (last + 1) % keys.length;
+        kept[0] = resolve(scope, keys[last]);
+        expected += disposals[last];
+        await close(scope);
+      }
+    },
+    check() {
+      checkRoots(handlers[last], [kept[0]]);
+      assert.equal(graphs.counters.disposals, expected);
+      graphs.counters.disposals = expected = 0;
+    },
+  };
+}
+
 function asyncRequest(entrant) {
   const services = graphs.request();
   services.find(({ name }) => name === 'connection').isAsync = true;
@@ -175,6 +203,7 @@ export const scenarios = {
   chain: { title: 'Chain of 12 transients', setUp: transients(graphs.chain) },
   wide: { title: 'Fan of 11 transients', setUp: transients(graphs.wide) },
   large: { title: 'Request of 40 services', setUp: (entrant) => request(entrant, graphs.largeRequest()) },
+  routes: { title: 'Request to one of 100 routes', setUp: manyRoutes },
   factories: {
     title: 'Request with factories, `supply` and `withScope`',
     setUp: factoryRequest,
