@@ -21,6 +21,7 @@ beforeEach(() => {
 afterEach(() => {
   globalThis.Function = RealFunction;
   compilation.allowed = true;
+  compilation.afterCalls = HOT - 1;
 });
 
 function repeat(count: number, action: () => unknown) {
@@ -153,24 +154,35 @@ test.each(['scoped', 'transient'] as const)(
           app[lifetime](`${side}${i}`, { deps: [`join${i - 1}`], useFactory: (below) => below });
         app[lifetime](`join${i}`, { deps: [`left${i}`, `right${i}`], useFactory: (left) => left + 1 });
       }
-      repeat(2 * HOT, () => expect(app.createScope().resolve(`join${diamonds}`)).toBe(diamonds));
-      expect(sources.length).toBeGreaterThan(1);
-      expect(sources.length).toBeLessThanOrEqual(3 * diamonds + 1);
+      expect(app.createScope().resolve(`join${diamonds}`)).toBe(diamonds);
       expect(new Set(sources).size).toBe(sources.length);
-      return Math.max(...sources.map((source) => source.length));
+      const written = sources.join('').match(/= input\d+\(/g)!.length;
+      expect(written).toBeGreaterThanOrEqual(3 * diamonds + 1);
+      expect(written).toBeLessThanOrEqual(2 * (3 * diamonds + 1));
+      return sources.join('').length;
     };
-    // There are 64 times as many paths.
-    expect(sizeFor(12) / sizeFor(6)).toBeLessThan(1.2);
+    compilation.afterCalls = 0;
+    // There are 256 times as many paths.
+    expect(sizeFor(16) / sizeFor(8)).toBeLessThan(2.5);
   },
 );
 
-test('a long list is written out once, however many take it', () => {
+test('a service that many routes share is written out at most twice', () => {
+  const app = new Container().scoped(Leaf);
+  const names = ['a', 'b', 'c', 'd', 'e'];
+  for (const name of names) app.transient(name, { deps: [Leaf], useFactory: (leaf) => leaf });
+  repeat(2 * HOT, () => {
+    const scope = app.createScope();
+    expect(new Set(names.map((name) => scope.resolve(name)))).toEqual(new Set([scope.resolve(Leaf)]));
+  });
+  expect(sources.filter((source) => source.includes('= new input'))).toHaveLength(2);
+});
+
+test('a list too long for a stack frame still resolves once it is hot', () => {
   const app = new Container();
-  repeat(200, () => app.transient(Leaf, { multi: true }));
-  for (const name of ['a', 'b', 'c']) app.transient(name, { deps: [all(Leaf)], useFactory: (list) => list.length });
-  repeat(2 * HOT, () => expect(['a', 'b', 'c'].map((name) => app.resolve(name))).toEqual([200, 200, 200]));
-  const longest = Math.max(...sources.map((source) => source.length));
-  expect(sources.filter((source) => source.length > longest / 2)).toHaveLength(1);
+  repeat(150_000, () => app.transient(Leaf, { multi: true }));
+  compilation.afterCalls = 0;
+  expect(app.resolve(all(Leaf))).toHaveLength(150_000);
 });
 
 test('a large graph is compiled a piece at a time, until all of it is', () => {

@@ -4,16 +4,7 @@ import { isCached, isService, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import type { Args } from './instances';
 import type { Runtime } from './runtime';
-import {
-  assertOpenText,
-  entryForText,
-  HELPERS,
-  probeText,
-  recordText,
-  SCRATCH,
-  takeLiveText,
-  type Names,
-} from './snippets';
+import { assertOpenText, entryForText, HELPERS, probeText, recordText, SCRATCH, type Names } from './snippets';
 
 export type Build = (owner: Owner, args: Args) => unknown;
 
@@ -22,9 +13,11 @@ export const compilation = { afterCalls: 256, allowed: true };
 
 /**
  * The steps in one function: V8 would not inline the constructors of many more. What lies beyond has a route of its
- * own, compiled when that is hot. So code grows with the steps, not with the paths, and no pause to compile is long.
+ * own, which is compiled when that is hot, so no pause to compile is long.
  */
 const MAX_STEPS = 16;
+/** Each takes a variable, and so room on the stack. V8 would not optimise a function with more, either. */
+const MAX_DEPS = 1000;
 
 let lastSerial = 0;
 
@@ -84,30 +77,36 @@ class Writer {
       return earlier;
     }
     const value = `value${this.variables.length}`;
-    const isScopedHere = step.op === 'scoped' && !changesOwner(step);
     this.variables.push(value);
-    if (isScopedHere) this.scoped.set(step, value);
+    if (step.op === 'scoped' && !changesOwner(step)) this.scoped.set(step, value);
 
     if (!isCompilable(step)) this.body += `${value} = interpret(${this.input(step)}, owner, args);`;
-    else if (step === this.root || this.hasRoomFor(step)) this.write(step, value);
+    else if (step === this.root || this.takes(step)) this.write(step, value);
     else {
-      if (isScopedHere) this.body += `${takeLiveText(this.input(step), value)} else `;
-      this.body += `${value} = ${this.input(this.runtime.routeOf(step))}.engine()(owner, args);`;
+      const route = this.input(this.runtime.routeOf(step));
+      this.body += `${value} = (${route}.compiled ?? ${route}.engine())(owner, args);`;
     }
     return value;
   }
 
-  private hasRoomFor(step: Step): boolean {
-    return this.room > 0 && step.deps.length <= MAX_STEPS && !changesOwner(step);
+  /**
+   * Only the first consumer to get hot has a copy, so no step is written more than twice. With a copy for each, a
+   * server of many routes took three times as long to warm up, and was no faster afterwards.
+   */
+  private takes(step: Step): boolean {
+    const { written } = this.runtime;
+    return this.room > 0 && !changesOwner(step) && !written.has(step);
   }
 
   private write(step: Step, value: string): void {
     const entry = isCached(step) ? `${value}Entry` : undefined;
-    const names = { step: this.input(step), value, entry, mark: `${value}Mark` };
+    const names = { step: this.input(step), value, entry, mark: `${value}Mark`, isCopy: step !== this.root };
     this.room--;
+    this.runtime.written.add(step);
     if (step.op === 'transient') this.body += assertOpenText(names);
-    if (entry)
-      this.body += `${entryForText(names, step)} if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
+    if (entry) {
+      this.body += `${entryForText(names, step.id)} if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
+    }
     this.body += ` try { const ${names.mark} = loose.length;`;
     const deps: string[] = [];
     for (const dep of step.deps) deps.push(this.obtain(dep));
@@ -135,6 +134,7 @@ class Writer {
 }
 
 function isCompilable(step: Step): boolean {
+  if (step.deps.length > MAX_DEPS) return false;
   return step.op === 'all' || step.op === 'alias' || (isService(step) && !isAsync(step.registration!));
 }
 

@@ -21,7 +21,9 @@ export class Route {
   /** The answer, once it can no longer change: a built singleton, or a value. */
   constant: unknown = undefined;
 
-  private compiled: Build | undefined = undefined;
+  /** Compiled code calls this directly, once it is there. */
+  compiled: Build | undefined = undefined;
+
   private readonly interpreted: Build;
   private calls = 0;
   private hasSucceeded = false;

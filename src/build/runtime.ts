@@ -31,6 +31,7 @@ export class Runtime implements Host {
 
   private knownPlanner: Planner | undefined = undefined;
   private readonly routesByStep = new Map<Step, Route>();
+  private knownWritten: Set<Step> | undefined = undefined;
   private shares: Map<Step, Map<unknown, Owner>> | undefined = undefined;
   private collected: Map<Source, number> | undefined = undefined;
 
@@ -48,6 +49,11 @@ export class Runtime implements Host {
   get planner(): Planner {
     if (this.owner.state === State.Closed) throw disposedError(this.owner);
     return (this.knownPlanner ??= new Planner(this.registry, this.parent?.planner));
+  }
+
+  /** The steps that compiled code has been written for. */
+  get written(): Set<Step> {
+    return (this.knownWritten ??= new Set());
   }
 
   /** The registry, for a change. */
@@ -164,6 +170,7 @@ export class Runtime implements Host {
 
   forget(): void {
     for (const route of this.routesByStep.values()) route.forget();
+    this.knownWritten = undefined;
     if (this.owner.state !== State.Closed) return;
     this.routes.clear();
     this.routesByStep.clear();

@@ -1,4 +1,4 @@
-import { cached, FIRST_SIZE } from '../ownership/cache';
+import { FIRST_SIZE } from '../ownership/cache';
 import { Method } from '../ownership/disposers';
 import { createEntry, Phase } from '../ownership/entry';
 import { clock, type Owner } from '../ownership/owner';
@@ -15,6 +15,7 @@ import {
   keepConstructed,
   keepDisposable,
   loose,
+  record,
   takeParts,
   unreserve,
 } from './instances';
@@ -28,7 +29,6 @@ import { interpret } from './interpreter';
 /** All that generated code may call. Users' classes, values and names reach it as arguments, never as text. */
 export const HELPERS = {
   assertOpen,
-  cached,
   clock,
   entryFor,
   homeOf,
@@ -39,6 +39,7 @@ export const HELPERS = {
   keepConstructed,
   keepDisposable,
   loose,
+  record,
   takeParts,
   unreadableDisposer,
   unreserve,
@@ -46,7 +47,7 @@ export const HELPERS = {
 };
 
 /** Variables that the snippets use, each only within itself. `probe` leaves its answer in `method`. */
-export const SCRATCH = ['cache', 'bucket', 'found', 'method', 'older'];
+export const SCRATCH = ['cache', 'bucket', 'method', 'older'];
 
 /** What generated code calls one step, its instance, its entry if it is cached, and its mark in `loose`. */
 export interface Names {
@@ -54,19 +55,16 @@ export interface Names {
   readonly value: string;
   readonly entry: string | undefined;
   readonly mark: string;
+  /** False for the step that the function is for. V8 does inline its helpers, and less text warms up sooner. */
+  readonly isCopy: boolean;
 }
 
 export function assertOpenText({ step }: Names): string {
   return `if (owner.state >= ${State.TearingDown}) assertOpen(${step}, owner);`;
 }
 
-/** An `if` that gives `value` the owner's live instance of the step. An `else` may follow. */
-export function takeLiveText(step: string, value: string): string {
-  return `if ((found = cached(owner, ${step})) !== undefined && found.phase === ${Phase.Live}) ${value} = found.value;`;
-}
-
-export function entryForText({ step, entry }: Names, { id, op }: Step): string {
-  if (op === 'singleton') return `const ${entry} = entryFor(${step}, owner);`;
+export function entryForText({ step, entry, isCopy }: Names, id: number): string {
+  if (!isCopy) return `const ${entry} = entryFor(${step}, owner);`;
   // The same fields in the same order, so that V8 sees one kind of entry.
   const [, , ...blanks] = Object.entries(createEntry(undefined as unknown as Owner, undefined as unknown as Step));
   return `cache = owner.cache;
@@ -89,7 +87,8 @@ export function probeText({ step, value }: Names): string {
     } catch (error) { throw unreadableDisposer(${step}, error); }`;
 }
 
-export function recordText({ value, entry, mark }: Names): string {
+export function recordText({ value, entry, mark, isCopy }: Names): string {
+  if (!isCopy) return `record(${entry}, ${value}, loose, ${mark});`;
   return `${entry}.value = ${value};
     if (loose.length > ${mark}) ${entry}.parts = takeParts(loose, ${mark});
     ${entry}.phase = ${Phase.Live};
