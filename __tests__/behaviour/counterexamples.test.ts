@@ -428,3 +428,29 @@ test.each([
   await app.dispose();
   expect(disposed).toEqual(order);
 });
+
+test.each(['waits for its turn', 'waits for a child'])(
+  'a dependency that a timeout let be disposed is not owned again by a build that hands it back, in a private scope that %s',
+  async (state) => {
+    jest.useFakeTimers();
+    const [checked, flushed] = [gate(), gate()];
+    let inner!: Scope;
+    const app = new Container()
+      .singleton('log', { useFactory: () => ({ dispose: () => flushed.promise }) })
+      .singleton('pool', { deps: ['log'], useFactory: () => resource('pool') })
+      .transient('checked pool', { deps: ['pool'], useAsyncFactory: (pool) => checked.promise.then(() => pool) })
+      .transient('job', { deps: [Scope], useFactory: (scope) => (inner = scope) });
+    app.resolve(owned('job'));
+    const asked = rejectionOf(inner.resolveAsync('checked pool'));
+    inner.createScope().defer(() => flushed.promise);
+const innerClosed = state === 'waits for a child' && inner.dispose();
+    const closed = rejectionOf(app.dispose({ timeout: 50 }));
+    await jest.advanceTimersByTimeAsync(50);
+    expect(disposed).toEqual(['pool']);
+    checked.open();
+    expect((await asked).code).toBe('SCOPE_DISPOSED');
+    flushed.open();
+    await Promise.all([closed, innerClosed]);
+    expect(disposed).toEqual(['pool']);
+  },
+);

@@ -129,7 +129,9 @@ export class Assembly implements Waiter {
 
   private keep(value: unknown): void {
     const { step, owner, parts } = this.task;
-    if (owner.state < State.Sweeping) return keep(step, owner, value, this.args, this.entry, parts, 0);
+    const isTooLate =
+      owner.state >= State.Sweeping || (overtakerOf(owner) !== undefined && this.values.includes(value));
+    if (!isTooLate) return keep(step, owner, value, this.args, this.entry, parts, 0);
     this.keepForRollback(value);
     throw disposedError(owner);
   }

@@ -31,7 +31,7 @@ export async function resolveAsync(
     } finally {
       hold.release();
     }
-    const overtaker = overtakerOf(owner);
+    const overtaker = owner.state < State.TearingDown && overtakerOf(owner);
     if (overtaker) throw disposedError(overtaker, subjectOf(route.step));
     // The holder of the function may have been rolled back in that turn, with all that it had got.
     if (parts.some((part) => isLost(part, route.step))) throw disposedError(owner, subjectOf(route.step));

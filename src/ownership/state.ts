@@ -34,5 +34,5 @@ export function disposedError(owner: Owner, subject?: PathNode): TenureError {
 
 /** The owner around a private scope that is disposing without regard to that scope's async builds, if there is one. */
 export function overtakerOf(owner: Owner): Owner | undefined {
-  return owner.state === State.Closing ? owner.lineage().find(({ closing }) => closing?.gaveUpOnBuilds) : undefined;
+  return owner.state === State.Open ? undefined : owner.lineage().find(({ closing }) => closing?.gaveUpOnBuilds);
 }
