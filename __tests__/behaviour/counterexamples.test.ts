@@ -443,7 +443,7 @@ test.each(['waits for its turn', 'waits for a child'])(
     app.resolve(owned('job'));
     const asked = rejectionOf(inner.resolveAsync('checked pool'));
     inner.createScope().defer(() => flushed.promise);
-const innerClosed = state === 'waits for a child' && inner.dispose();
+    const innerClosed = state === 'waits for a child' && inner.dispose();
     const closed = rejectionOf(app.dispose({ timeout: 50 }));
     await jest.advanceTimersByTimeAsync(50);
     expect(disposed).toEqual(['pool']);

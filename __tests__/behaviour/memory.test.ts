@@ -118,3 +118,35 @@ test('a container that is never disposed can still be collected', async () => {
     .resolve('pool');
   expect(await retained()).toEqual([]);
 });
+
+test.each(['start', 'resolve'])(
+  "a parent retains nothing of a closed child whose %s was the first to plan the parent's singleton",
+  async (method) => {
+    const { make, retained } = tracker();
+    const app = new Container().value('config', {}).singleton('pool', { useFactory: () => ({}) });
+    async function serveTenant() {
+      const child = app.createChild().value('config', make('config'));
+      child.singleton('handler', { deps: ['config', 'pool'], useFactory: () => ({}) });
+      await (method === 'start' ? child.start() : child.resolve('handler'));
+      await child.dispose();
+    }
+    await serveTenant();
+    expect(await retained()).toEqual([]);
+    expect(app.resolve('pool')).toEqual({});
+  },
+);
+
+test("a disposed singleton that someone still holds retains nothing of its container's that it did not use", async () => {
+  const { make, retained } = tracker();
+  async function run() {
+    await using app = new Container()
+      .value('config', make('config'))
+      .singleton('pool', { deps: ['config'], useFactory: () => ({}) })
+      .singleton('logger', { useFactory: () => ({ dispose() {} }) });
+    app.validate().resolve('pool');
+    return app.resolve('logger');
+  }
+  const logger = await run();
+  expect(await retained()).toEqual([]);
+  expect(logger).toHaveProperty('dispose');
+});

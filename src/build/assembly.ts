@@ -82,7 +82,7 @@ export class Assembly implements Waiter {
     let value: unknown;
     try {
       value = this.runProvider(Assembly.instantiate, this);
-      this.keep(value);
+      this.keepUnlessLate(value);
     } catch (error) {
       return this.conclude(traced, undefined, true, error);
     }
@@ -104,7 +104,7 @@ export class Assembly implements Waiter {
         this.keepForRollback(value);
         throw error;
       }
-      this.keep(value);
+      this.keepUnlessLate(value);
     } catch (error) {
       return this.conclude(traced, hold, true, error);
     }
@@ -127,7 +127,7 @@ export class Assembly implements Waiter {
     }
   }
 
-  private keep(value: unknown): void {
+  private keepUnlessLate(value: unknown): void {
     const { step, owner, parts } = this.task;
     const isTooLate =
       owner.state >= State.Sweeping || (overtakerOf(owner) !== undefined && this.values.includes(value));

@@ -16,8 +16,12 @@ export const compilation = { afterCalls: 256, allowed: true };
  * own, which is compiled when that is hot, so no pause to compile is long.
  */
 const MAX_STEPS = 16;
-/** Each takes a variable, and so room on the stack. V8 would not optimise a function with more, either. */
-const MAX_DEPS = 1000;
+
+// Each dependency takes a variable, and so room on the stack, where the interpreter takes none. These three keep
+// compiled code from overflowing on a graph that the interpreter can build.
+const MAX_VARIABLES = 64;
+const MAX_HEIGHT = 100;
+const MAX_HEIGHT_TIMES_DEPS = 4000;
 
 let lastSerial = 0;
 
@@ -72,7 +76,7 @@ class Writer {
     if (constant) return this.input(constant.value);
     const earlier = this.scoped.get(step);
     if (earlier) {
-      // That use is passed over when its consumer is built already.
+      // The earlier use is skipped if its consumer is cached.
       this.body += `if (${earlier} === undefined) ${earlier} = interpret(${this.input(step)}, owner, args);`;
       return earlier;
     }
@@ -94,8 +98,8 @@ class Writer {
    * server of many routes took three times as long to warm up, and was no faster afterwards.
    */
   private takes(step: Step): boolean {
-    const { written } = this.runtime;
-    return this.room > 0 && !changesOwner(step) && !written.has(step);
+    const fits = this.room > 0 && this.variables.length + step.deps.length <= MAX_VARIABLES;
+    return fits && !changesOwner(step) && !this.runtime.written.has(step);
   }
 
   private write(step: Step, value: string): void {
@@ -134,7 +138,7 @@ class Writer {
 }
 
 function isCompilable(step: Step): boolean {
-  if (step.deps.length > MAX_DEPS) return false;
+  if (step.height > MAX_HEIGHT || (step.height + 1) * step.deps.length > MAX_HEIGHT_TIMES_DEPS) return false;
   return step.op === 'all' || step.op === 'alias' || (isService(step) && !isAsync(step.registration!));
 }
 

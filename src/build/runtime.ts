@@ -92,7 +92,6 @@ export class Runtime implements Host {
   seal(): void {
     if (this.sealed) return;
     this.sealed = true;
-
     for (const { values } of this.ownRegistries())
       for (const value of values) if (isObject(value)) this.owner.borrow(value);
   }

@@ -1,9 +1,8 @@
 import { FIRST_SIZE } from '../ownership/cache';
 import { Method } from '../ownership/disposers';
 import { createEntry, Phase } from '../ownership/entry';
-import { clock, type Owner } from '../ownership/owner';
+import { clock } from '../ownership/owner';
 import { State } from '../ownership/state';
-import type { Step } from '../plan/step';
 import { unreadableDisposer, Unwinding } from './failures';
 import {
   assertOpen,
@@ -46,7 +45,7 @@ export const HELPERS = {
   Unwinding,
 };
 
-/** Variables that the snippets use, each only within itself. `probe` leaves its answer in `method`. */
+/** Variables that the snippets share. Only `method`, the answer of `probeText`, is read outside its snippet. */
 export const SCRATCH = ['cache', 'bucket', 'method', 'older'];
 
 /** What generated code calls one step, its instance, its entry if it is cached, and its mark in `loose`. */
@@ -65,14 +64,14 @@ export function assertOpenText({ step }: Names): string {
 
 export function entryForText({ step, entry, isCopy }: Names, id: number): string {
   if (!isCopy) return `const ${entry} = entryFor(${step}, owner);`;
-  // The same fields in the same order, so that V8 sees one kind of entry.
-  const [, , ...blanks] = Object.entries(createEntry(undefined as unknown as Owner, undefined as unknown as Step));
+  // Copied from a real entry, with names for its arguments, so that V8 sees one kind. The rest are numbers or undefined.
+  const fields = Object.entries(createEntry('owner' as never, step as never)).map(([name, text]) => `${name}: ${text}`);
   return `cache = owner.cache;
     if (cache === undefined) cache = owner.cache = new Array(${FIRST_SIZE});
     bucket = ${id} & (cache.length - 1);
     let ${entry} = cache[bucket];
     if (${entry} === undefined && owner.state < ${State.TearingDown} && owner.cacheSize < cache.length) {
-      ${entry} = cache[bucket] = { owner, source: ${step}, ${blanks.map((blank) => blank.map(String).join(': ')).join()} };
+      ${entry} = cache[bucket] = { ${fields.join()} };
       owner.cacheSize++;
     } else if (${entry} === undefined || ${entry}.source !== ${step} || ${entry}.phase !== ${Phase.Live}) {
       ${entry} = entryFor(${step}, owner);

@@ -6,7 +6,7 @@ import { State } from './state';
  * A scope's cached entries are in a chained hash table on the source's number. It is as quick as numbered slots, and
  * its size follows what this scope holds rather than how much is registered.
  *
- * A container's are in one chain, which is only for listing them: a singleton has one owner, whoever asks, so its
+ * A container's table has one bucket, and is only for listing them: a singleton has one owner, whoever asks, so its
  * source points to its entry.
  */
 
@@ -60,6 +60,17 @@ export function removeFromCache(entry: Entry): void {
   if (before === entry) return void (cache[bucket] = collides);
   while (before !== undefined && before.collides !== entry) before = before.collides;
   if (before !== undefined) before.collides = collides;
+}
+
+/** A disposed instance still points to its entry, which must not lead on to all the others. */
+export function dropCache(owner: Owner): void {
+  if (owner.isContainer) {
+    for (let entry = owner.cache?.[0], next; entry !== undefined; entry = next) {
+      next = entry.collides;
+      entry.collides = entry.source.singleton = undefined;
+    }
+  }
+  owner.cache = undefined;
 }
 
 function grown(cache: Table): Table {

@@ -1,6 +1,7 @@
 import { abridge, nameOf, summarize } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Outcome } from '../registration/products';
+import { dropCache } from './cache';
 import { end, endInert, expire } from './ending';
 import type { Entry } from './entry';
 import { holdsUnder, overdue, type HoldKind } from './holds';
@@ -99,7 +100,8 @@ export class Closing extends Sweep {
     this.finished = true;
     owner.state = State.Closed;
     owner.detach();
-    owner.cache = owner.supplies = owner.borrowed = owner.onClosed = undefined;
+    dropCache(owner);
+    owner.supplies = owner.borrowed = owner.onClosed = undefined;
     if (owner.isContainer) owner.host.forget();
     if (owner.builds > 0) {
       for (const hold of [...owner.holds!]) {

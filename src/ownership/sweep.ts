@@ -83,7 +83,6 @@ export abstract class Sweep {
       if (held !== undefined) return this.resumeAfter(held, undefined);
       const entry = this.next();
       if (entry === undefined) break;
-
       const waiting = entry.extras?.scope === undefined ? this.dispose(entry) : this.closeBehind(entry);
       if (waiting !== undefined) return this.resumeAfter(waiting, entry.source);
     }

@@ -17,12 +17,7 @@ export function check(planner: Planner, roots: readonly Step[], limit: number): 
     spreadNeeds(planner, steps);
     for (const step of steps) walk.checkCaptives(step);
   }
-  if (walk.problems.length > 0) {
-    for (const step of walk.finished()) {
-      step.check = Check.Unchecked;
-      step.via = undefined;
-    }
-  }
+  walk.unlink();
   return walk.problems;
 }
 
@@ -51,6 +46,16 @@ class Walk {
     const steps: Step[] = [];
     for (let step = this.lastFinished; step; step = step.finishedAfter) steps.push(step);
     return steps.reverse();
+  }
+
+  /** A step may outlive the steps that it was checked with, as a parent's does a child container's. */
+  unlink(): void {
+    const isSound = this.problems.length === 0;
+    for (let step = this.lastFinished, next; step !== undefined; step = next) {
+      next = step.finishedAfter;
+      step.finishedAfter = step.via = undefined;
+      if (!isSound) step.check = Check.Unchecked;
+    }
   }
 
   checkCaptives(holder: Step): void {

@@ -88,7 +88,6 @@ export class Planner {
       ? createStep('value', this.level, registration, NONE, use)
       : createStep(lifetime, this.level, registration, undefined);
     step.args = args;
-
     if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
     if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
     if (fields === undefined && dispose === undefined && args === NONE) {

@@ -64,7 +64,6 @@ export interface Step extends PathNode {
   /** What it takes from the scope that it is built in: see `Needs`. */
   needs: bigint;
   asynchrony: Asynchrony;
-
   /** The heaviest chain from here down. */
   height: number;
   check: Check;
@@ -101,7 +100,6 @@ export function createStep(
     deps: deps!,
     needs: 0n,
     asynchrony: Asynchrony.None,
-
     height: 0,
     check: Check.Unchecked,
     via: undefined,

@@ -48,7 +48,7 @@ export function createPlainRegistration(key: Key, lifetime: Lifetime, deps: read
   return { key, lifetime, recipe: 'class', use: key, deps, level: 0, index: 0 };
 }
 
-/** It has every field from the start, so that V8 sees only these two shapes. */
+/** It has every field from the start, so that setting one later gives V8 no new shape. */
 export function createRegistration(
   key: Key,
   lifetime: Lifetime,

@@ -4,8 +4,8 @@ import ts from 'typescript';
 
 /** The first match wins. */
 const PARTS = [
-  ['compiler', /^build\/compiler/],
-  ['async', /^build\/(async|resolve-async|task|start)/],
+  ['compiler', /^build\/(compiler|snippets)/],
+  ['async', /^build\/(assembly|async|resolve-async|task|start)/],
   ['building', /^build\//],
   ['ownership and disposal', /^ownership\//],
   ['planning and checks', /^plan\//],
