@@ -130,14 +130,18 @@ export function keep(
   } else if (entry !== undefined) record(entry, value, parts, mark);
 }
 
-/** The same for a plain class or factory, with nothing to ask of the registration. */
-export function keepPlain(step: Step, owner: Owner, value: unknown, entry: Entry | undefined, mark: number): void {
-  const isConstructed = step.plainClass !== undefined;
-  const method = isConstructed || isUnclaimed(owner, value) ? probe(step, value as object) : undefined;
-  if (method === undefined) {
-    if (entry !== undefined) record(entry, value, loose, mark);
-  } else if (isConstructed) keepConstructed(step, owner, value as object, method, entry, loose, mark);
-  else keepDisposable(step, owner, value, method, entry, loose, mark);
+/** The same for a plain class, with nothing to ask of the registration. */
+export function keepInstance(step: Step, owner: Owner, value: object, entry: Entry | undefined, mark: number): void {
+  const method = probe(step, value);
+  if (method !== undefined) keepConstructed(step, owner, value, method, entry, loose, mark);
+  else if (entry !== undefined) record(entry, value, loose, mark);
+}
+
+/** And for a plain factory. */
+export function keepFactoryResult(step: Step, owner: Owner, value: unknown, entry: Entry | undefined, mark: number): void {
+  const method = isUnclaimed(owner, value) ? probe(step, value) : undefined;
+  if (method !== undefined) keepDisposable(step, owner, value, method, entry, loose, mark);
+  else if (entry !== undefined) record(entry, value, loose, mark);
 }
 
 function probe(step: Step, instance: object): Method | undefined {

@@ -13,7 +13,7 @@ import {
   homeOf,
   instantiate,
   keep,
-  keepPlain,
+  keepFactoryResult, keepInstance,
   loose,
   runtimeOf,
   suppliedValue,
@@ -56,8 +56,10 @@ function obtainService(step: Step, owner: Owner, args: Args): unknown {
     const a = deps.length > 0 ? interpret(deps[0], owner, args) : undefined;
     const b = deps.length > 1 ? interpret(deps[1], owner, args) : undefined;
     const c = deps.length > 2 ? interpret(deps[2], owner, args) : undefined;
-    const value = invoke(step, a, b, c, deps.length > 3 ? interpret(deps[3], owner, args) : undefined);
-    keepPlain(step, owner, value, entry, mark);
+    const d = deps.length > 3 ? interpret(deps[3], owner, args) : undefined;
+    const value = step.plainClass === undefined ? call(step, a, b, c, d) : construct(step, a, b, c, d);
+    if (step.plainClass === undefined) keepFactoryResult(step, owner, value, entry, mark);
+    else keepInstance(step, owner, value as object, entry, mark);
     return value;
   } catch (error) {
     if (entry !== undefined) unreserve(entry);
@@ -69,21 +71,20 @@ function isPlain(step: Step): boolean {
   return step.plainClass !== undefined || step.plainFactory !== undefined;
 }
 
-/** Passes as many arguments as there are dependencies: a rest parameter would show any more. */
-function invoke(
-  { deps: { length }, plainClass: Class, plainFactory }: Step,
-  a: unknown,
-  b: unknown,
-  c: unknown,
-  d: unknown,
-): unknown {
-  if (Class === undefined) {
-    const make = plainFactory!;
-    if (length < 3) return length === 0 ? make() : length === 1 ? make(a) : make(a, b);
-    return length === 3 ? make(a, b, c) : make(a, b, c, d);
-  }
+// These two pass as many arguments as there are dependencies: a rest parameter would show any more.
+
+function construct(step: Step, a: unknown, b: unknown, c: unknown, d: unknown): object {
+  const Class = step.plainClass!;
+  const { length } = step.deps;
   if (length < 3) return length === 0 ? new Class() : length === 1 ? new Class(a) : new Class(a, b);
   return length === 3 ? new Class(a, b, c) : new Class(a, b, c, d);
+}
+
+function call(step: Step, a: unknown, b: unknown, c: unknown, d: unknown): unknown {
+  const make = step.plainFactory!;
+  const { length } = step.deps;
+  if (length < 3) return length === 0 ? make() : length === 1 ? make(a) : make(a, b);
+  return length === 3 ? make(a, b, c) : make(a, b, c, d);
 }
 
 const OTHERS: Partial<Record<Op, typeof interpret>> = {
