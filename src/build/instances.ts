@@ -138,7 +138,13 @@ export function keepInstance(step: Step, owner: Owner, value: object, entry: Ent
 }
 
 /** And for a plain factory. */
-export function keepFactoryResult(step: Step, owner: Owner, value: unknown, entry: Entry | undefined, mark: number): void {
+export function keepFactoryResult(
+  step: Step,
+  owner: Owner,
+  value: unknown,
+  entry: Entry | undefined,
+  mark: number,
+): void {
   const method = isUnclaimed(owner, value) ? probe(step, value) : undefined;
   if (method !== undefined) keepDisposable(step, owner, value, method, entry, loose, mark);
   else if (entry !== undefined) record(entry, value, loose, mark);

@@ -1,31 +1,52 @@
 import type { TenureError } from '../errors/tenure-error';
-
 import { outlivesScopes } from './needs';
 import type { Planner } from './planner';
 import { brokenProblem, captiveProblem, culpritChain, cycleProblem, depthProblem } from './problems';
-import { Asynchrony, Check, isDeferred, MAX_DEPTH, weightOf, type Step } from './step';
+import { Check, isDeferred, MAX_DEPTH, measure, type Step } from './step';
+
+/** The quick check recurses, so it leaves anything deeper to the walk. */
+const MAX_QUICK_DEPTH = 64;
 
 /**
- * Links and checks all that the roots reach, and gives up to `limit` distinct problems. Steps stay checked
- * only if there are none, so the answer does not depend on what was checked before.
+ * Links and checks all that the roots reach, and gives up to `limit` distinct problems. Only sound steps stay
+ * checked, so the answer does not depend on what was checked before.
  */
 export function check(planner: Planner, roots: readonly Step[], limit: number): TenureError[] {
+  const doubtful = roots.filter((root) => root.check !== Check.Checked && !isPlainlySound(planner, root, 0));
+  if (doubtful.length === 0) return [];
   const walk = new Walk(planner, limit);
-  walk.from(roots);
-  if (walk.touchesScopes) {
-    const steps = walk.finished();
-    spreadNeeds(planner, steps);
-    for (const step of steps) walk.checkCaptives(step);
+  walk.from(doubtful);
+  if (walk.finished.some(({ deps }) => deps.some(({ needs }) => needs !== 0n))) {
+    spreadNeeds(planner, walk.finished);
+    for (const step of walk.finished) walk.checkCaptives(step);
   }
-  walk.unlink();
+  if (walk.problems.length > 0) for (const step of walk.finished) step.check = Check.Unchecked;
   return walk.problems;
+}
+
+/**
+ * The quick check, which is enough for most of what a program starts with. It keeps no record to explain a problem
+ * by, and gives up at a modifier, at anything that needs a scope, and at anything wrong. It tries each step once.
+ */
+function isPlainlySound(planner: Planner, step: Step, depth: number): boolean {
+  if (step.check !== Check.Untried) return step.check === Check.Checked && step.needs === 0n;
+  step.check = Check.Unchecked;
+  if (step.registration === undefined || step.needs !== 0n || depth === MAX_QUICK_DEPTH) return false;
+  if (step.deps === undefined) planner.at(step.level).link(step);
+  const { deps } = step;
+  for (let i = 0; i < deps.length; i++) if (!isPlainlySound(planner, deps[i], depth + 1)) return false;
+  measure(step);
+  if (step.height > MAX_DEPTH) return false;
+  step.check = Check.Checked;
+  return true;
 }
 
 /** A depth-first walk with no recursion, so that a chain of any length gets an answer. */
 class Walk {
   readonly problems: TenureError[] = [];
-  touchesScopes = false;
-  private lastFinished: Step | undefined = undefined;
+  /** Dependencies before their consumers, functions' targets aside. */
+  readonly finished: Step[] = [];
+  private readonly reachedFrom = new Map<Step, Step>();
   private reported: Set<unknown> | undefined;
 
   constructor(
@@ -35,26 +56,8 @@ class Walk {
 
   from(roots: readonly Step[]): void {
     for (const root of roots) {
-      if (root.check > Check.Queued) continue;
       const queue = [root];
       for (const start of queue) if (start.check <= Check.Queued) this.descend(start, queue);
-    }
-  }
-
-  /** Dependencies before their consumers, functions' targets aside. */
-  finished(): Step[] {
-    const steps: Step[] = [];
-    for (let step = this.lastFinished; step; step = step.finishedAfter) steps.push(step);
-    return steps.reverse();
-  }
-
-  /** A step may outlive the steps that it was checked with, as a parent's does a child container's. */
-  unlink(): void {
-    const isSound = this.problems.length === 0;
-    for (let step = this.lastFinished, next; step !== undefined; step = next) {
-      next = step.finishedAfter;
-      step.finishedAfter = step.via = undefined;
-      if (!isSound) step.check = Check.Unchecked;
     }
   }
 
@@ -69,76 +72,55 @@ class Walk {
       const pair = [holder, chain.at(-1)!].map(({ registration, id }) =>
         registration ? `${registration.level}.${registration.index}` : id,
       );
-      this.report(`captive ${pair.join()}`, () => captiveProblem(holder, chain));
+      this.report(`captive ${pair.join()}`, () => captiveProblem(this.chainTo(holder), chain));
     }
   }
 
   private descend(start: Step, queue: Step[]): void {
-    this.enter(start);
-    for (let step = start; ;) {
-      if (step.cursor === step.deps.length) {
-        this.leave(step);
-        if (step === start) return;
-        step = step.via!;
+    const stack = [this.enter(start)];
+    while (stack.length > 0) {
+      const top = stack[stack.length - 1];
+      const { step } = top;
+      if (top.next === step.deps.length) {
+        this.leave(stack.pop()!.step);
         continue;
       }
-      const dep = step.deps[step.cursor++];
+      const dep = step.deps[top.next++];
       if (isDeferred(step)) {
         // Nothing is built until the function is called, so its target cannot close a cycle.
-        if (dep.check !== Check.Unchecked) continue;
+        if (dep.check > Check.Unchecked) continue;
         dep.check = Check.Queued;
-        dep.via = step;
+        this.reachedFrom.set(dep, step);
         queue.push(dep);
       } else if (dep.check <= Check.Queued) {
-        dep.via = step;
-        this.enter((step = dep));
-      } else if (dep.check === Check.Entered) this.reportCycle(step, dep);
+        this.reachedFrom.set(dep, step);
+        stack.push(this.enter(dep));
+      } else if (dep.check === Check.Entered) {
+        this.report(`cycle ${step.id} ${dep.id}`, () => cycleProblem(this.chainTo(step), dep));
+      }
     }
   }
 
-  private enter(step: Step): void {
+  private enter(step: Step): { readonly step: Step; next: number } {
     if (step.deps === undefined) this.planner.at(step.level).link(step);
-    else if (step.op === 'broken') this.reportBroken(step);
+    else if (step.op === 'broken') this.report(step.args[0], () => brokenProblem(this.chainTo(step)));
     step.check = Check.Entered;
-    step.cursor = 0;
     step.height = 0;
+    return { step, next: 0 };
   }
 
   private leave(step: Step): void {
-    const { deps } = step;
-    const builtNow = !isDeferred(step);
-    let height = 0;
-    let { asynchrony } = step;
-    for (let i = 0; i < deps.length; i++) {
-      const dep = deps[i];
-      if (dep.needs !== 0n) this.touchesScopes = true;
-      if (!builtNow) continue;
-      height = Math.max(height, dep.height);
-      if (dep.asynchrony > asynchrony)
-        asynchrony = dep.op === 'singleton' ? Asynchrony.ThroughSingletons : dep.asynchrony;
-    }
-
-    step.height = height + weightOf(step);
-    // Building it once does not show that its singletons are built: the key may have been absent.
-    step.asynchrony = asynchrony !== Asynchrony.None && step.op === 'optional' ? Asynchrony.Direct : asynchrony;
+    measure(step);
     step.check = Check.Checked;
-    step.finishedAfter = this.lastFinished;
-    this.lastFinished = step;
-    if (step.height > MAX_DEPTH) this.reportDepth(step);
+    this.finished.push(step);
+    if (step.height > MAX_DEPTH) this.report(depthProblem, () => depthProblem(this.chainTo(step)));
   }
 
-  // These three are apart from the loops above, where a closure would cost an allocation on every turn.
-
-  private reportBroken(step: Step): void {
-    this.report(step.args[0], () => brokenProblem(step));
-  }
-
-  private reportCycle(from: Step, to: Step): void {
-    this.report(`cycle ${from.id} ${to.id}`, () => cycleProblem(from, to));
-  }
-
-  private reportDepth(step: Step): void {
-    this.report(depthProblem, () => depthProblem(step));
+  /** The steps from what was asked for down to this one. */
+  private chainTo(step: Step): Step[] {
+    const chain: Step[] = [];
+    for (let at: Step | undefined = step; at; at = this.reachedFrom.get(at)) chain.push(at);
+    return chain.reverse();
   }
 
   private report(identity: unknown, explain: () => TenureError): void {

@@ -3,19 +3,13 @@ import { extendPath, TenureError } from '../errors/tenure-error';
 import type { Needs } from './needs';
 import { MAX_DEPTH, shortestChain, subjectOf, trailOf, weightOf, type Step } from './step';
 
-/** The steps from what was asked for down to this one. */
-function chainTo(step: Step): Step[] {
-  const chain: Step[] = [];
-  for (let at: Step | undefined = step; at; at = at.via) chain.push(at);
-  return chain.reverse();
+// Each `chain` runs from what was asked for down to the step that has the problem.
+
+export function brokenProblem(chain: Step[]): TenureError {
+  return extendPath((chain.at(-1)!.value as () => TenureError)(), trailOf(chain));
 }
 
-export function brokenProblem(step: Step): TenureError {
-  return extendPath((step.value as () => TenureError)(), trailOf(chainTo(step)));
-}
-
-export function cycleProblem(from: Step, to: Step): TenureError {
-  const chain = chainTo(from);
+export function cycleProblem(chain: Step[], to: Step): TenureError {
   const subject = subjectOf(to);
   const name = nameOf(subject.key);
   return new TenureError(
@@ -27,9 +21,8 @@ export function cycleProblem(from: Step, to: Step): TenureError {
   );
 }
 
-export function depthProblem(step: Step): TenureError {
-  const chain = chainTo(step);
-  for (let at = step; at.height > 1; chain.push(at)) {
+export function depthProblem(chain: Step[]): TenureError {
+  for (let at = chain.at(-1)!; at.height > 1; chain.push(at)) {
     const below = at.height - weightOf(at);
     at = at.deps.find((dep) => dep.height === below)!;
   }
@@ -51,9 +44,10 @@ export function culpritChain(start: Step, held: bigint, needs: Needs): Step[] {
   )!;
 }
 
-export function captiveProblem(holder: Step, chain: Step[]): TenureError {
-  const culprit = chain.at(-1)!;
-  const [name, direct, held] = [subjectOf(holder), chain.find((step) => step.key !== undefined)!, culprit].map(
+export function captiveProblem(chain: Step[], toCulprit: Step[]): TenureError {
+  const holder = chain.at(-1)!;
+  const culprit = toCulprit.at(-1)!;
+  const [name, direct, held] = [subjectOf(holder), toCulprit.find((step) => step.key !== undefined)!, culprit].map(
     ({ key }) => nameOf(key),
   );
   const inner = culprit.registration!.in;
@@ -71,7 +65,7 @@ export function captiveProblem(holder: Step, chain: Step[]): TenureError {
     'CAPTIVE_DEPENDENCY',
     `${kind} ${name} would keep ${inner ? `"${inner}"-` : ''}${culprit.lifetime} ${held} after its scope closes.`,
     `${fix}.`,
-    { trail: trailOf([...chainTo(holder), ...chain]) },
+    { trail: trailOf([...chain, ...toCulprit]) },
   );
 }
 

@@ -24,6 +24,8 @@ export type Op =
   | 'broken';
 
 export const enum Check {
+  /** Not even the quick check has seen it. */
+  Untried,
   Unchecked,
   /** Waiting for a check that starts from it, as the target of a function. */
   Queued,
@@ -67,11 +69,6 @@ export interface Step extends PathNode {
   /** The heaviest chain from here down. */
   height: number;
   check: Check;
-  /** During a check: the step that it was first reached from, and how many of its deps are done. */
-  via: Step | undefined;
-  cursor: number;
-  /** During a check: the step that was finished just before it. */
-  finishedAfter: Step | undefined;
 }
 
 export const MAX_DEPTH = 1000;
@@ -101,10 +98,7 @@ export function createStep(
     needs: 0n,
     asynchrony: Asynchrony.None,
     height: 0,
-    check: Check.Unchecked,
-    via: undefined,
-    cursor: 0,
-    finishedAfter: undefined,
+    check: Check.Untried,
   };
 }
 
@@ -116,6 +110,22 @@ export function isDeferred(step: Step): boolean {
 /** 1 if it counts towards the limit on depth, as services and aliases do. */
 export function weightOf(step: Step): number {
   return isService(step) || step.op === 'alias' ? 1 : 0;
+}
+
+/** Works out a step's height and asynchrony from those of its dependencies. */
+export function measure(step: Step): void {
+  const deps = isDeferred(step) ? NONE : step.deps;
+  let height = 0;
+  let { asynchrony } = step;
+  for (let i = 0; i < deps.length; i++) {
+    const dep = deps[i];
+    if (dep.height > height) height = dep.height;
+    if (dep.asynchrony > asynchrony)
+      asynchrony = dep.op === 'singleton' ? Asynchrony.ThroughSingletons : dep.asynchrony;
+  }
+  step.height = height + weightOf(step);
+  // Building it once does not show that its singletons are built: the key may have been absent.
+  step.asynchrony = asynchrony !== Asynchrony.None && step.op === 'optional' ? Asynchrony.Direct : asynchrony;
 }
 
 /** Whether a constructor or a factory makes it. */
