@@ -113,6 +113,7 @@ function tell({ waiter, slot, joiners, failed, result }: Ending): void {
 /** The way from a waiter to a promise, with the value in a box. */
 export function promised(start: (waiter: Waiter) => void): Promise<{ readonly value: unknown }> {
   return new Promise((resolve, reject) =>
-    start({ receive: (failed, value) => (failed ? reject(value as Error) : resolve({ value })) }),
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a failure is passed on as it is
+    start({ receive: (failed, value) => (failed ? reject(value) : resolve({ value })) }),
   );
 }
