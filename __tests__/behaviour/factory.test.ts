@@ -1,4 +1,4 @@
-import { factory, optional, owned, shared } from 'tenure-di';
+import { factory, lazy, optional, owned, shared } from 'tenure-di';
 import { A, B, Broken, built, C, container, D, disposed, expectRejection, expectThrow, Id, turn } from './parts';
 
 const withArguments = () => container().supplied('a').supplied('b');
@@ -22,6 +22,15 @@ describe('factory(Key, arguments)', () => {
       .supply('a', 'scope');
     const [direct, a] = scope.resolve(factory(B, ['a']))('argument').deps;
     expect([direct, a.deps[0], scope.resolve(B).deps[0]]).toEqual(['argument', 'scope', 'scope']);
+  });
+
+  test("leaves a lazy of the same key the scope's own value", () => {
+    const scope = withArguments()
+      .transient(A, { deps: ['a', lazy('a')] })
+      .createScope()
+      .supply('a', 'scope');
+    const [direct, get] = scope.resolve(factory(A, ['a']))('argument').deps;
+    expect([direct, get()]).toEqual(['argument', 'scope']);
   });
 
   test("gives the product to the holder's owner, and borrows the arguments", async () => {

@@ -7,7 +7,7 @@ import { Place } from './ledger';
 import type { Callable, Handle, Journal, Receipt, Supplies, Thing } from './ledger';
 import { forwards } from './program';
 import type { Dependency, Graph, Registration } from './program';
-import { lookUp } from './wiring';
+import { isPlain, lookUp } from './wiring';
 
 export class Owners {
   // What the program has come by, and may use in later steps.
@@ -84,7 +84,7 @@ export class Owners {
     const { key, form } = dependency;
     const registrations = lookUp(this.graph, key, place.layer);
     if (registrations[0]?.lifetime === 'supplied') {
-      const argument = holderArgs?.get(key);
+      const argument = isPlain(dependency) ? holderArgs?.get(key) : undefined;
       const suppliers = argument ? [] : nearest(place, (each) => each.supplies.has(key));
       const expected = argument ? [argument] : suppliers.map((each) => each?.supplies.get(key));
       if (!expected.includes(things[0]) || (!things[0] && form !== 'optional')) {

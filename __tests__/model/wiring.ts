@@ -34,7 +34,8 @@ export const keysOf = (graph: Graph, layer: Layer): string[] => [
 // What is within reach of a consumer, as bits.
 const CAN = { scope: 1, outer: 2, inner: 4, A: 8, B: 16, child: 32 };
 const EVERYTHING = CAN.scope | CAN.outer | CAN.inner | CAN.A | CAN.B;
-const isPlain = ({ form }: Dependency) => form === 'key' || form === 'optional';
+/** Only these forms take a factory's argument. */
+export const isPlain = ({ form }: Dependency) => form === 'key' || form === 'optional';
 const bitsOf = (args: string[]) => args.reduce((bits, key) => bits | CAN[key as 'A' | 'B'], 0);
 
 /** The first fault met when `dependencies` are resolved from the innermost scope, and every function is called. */
