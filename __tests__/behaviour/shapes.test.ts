@@ -1,6 +1,6 @@
 /** The engines take short cuts for the usual sizes and shapes. These lie on each side of them. */
 import { all } from 'tenure-di';
-import { A, B, C, container, disposed, expectThrow, LIFETIMES, Part, throwing } from './parts';
+import { A, B, C, container, disposed, expectThrow, LIFETIMES, Part, problemsOf, throwing } from './parts';
 
 const range = (count: number) => Array.from({ length: count }, (_, i) => i);
 
@@ -144,4 +144,32 @@ test.each([
     app.transient(`link${i}`, { deps: depsOf(i), useFactory } as any);
   }
   expect(app.resolve('link0')).toBe(997);
+});
+
+test('validate finds a chain too deep though each link was registered after the one below it', () => {
+  const app = container().singleton('link0', { useClass: A });
+  const addLink = (i: number) => app.singleton(`link${i}`, { deps: [`link${i - 1}`], useClass: A });
+  for (let i = 1; i < 1000; i++) addLink(i);
+  expect(app.validate()).toBe(app);
+  expect(problemsOf(addLink(1000))).toEqual([expect.stringMatching(/^LIMIT_EXCEEDED/)]);
+});
+
+test('a scope that holds a scattered few of many keys tells them apart, and forgets one that failed', async () => {
+  let broken = true;
+  const app = container();
+  for (const i of range(200)) {
+    const deps = i === 0 ? ['key64', 'key128'] : [];
+    app.scoped(`key${i}`, { deps, useAsyncFactory: async () => (i === 0 && broken ? throwing()() : i) } as any);
+  }
+  // Planned in order, so that these three meet in the scope's table.
+  const scope = app.validate().createScope();
+  await expect(scope.resolveAsync('key0')).rejects.toMatchObject({ code: 'CONSTRUCTION_FAILED' });
+  broken = false;
+  expect(await Promise.all([0, 64, 128].map((i) => scope.resolveAsync(`key${i}`)))).toEqual([0, 64, 128]);
+});
+
+test('a scope that is waiting for its children to close builds no scoped service', async () => {
+  const scope = container().scoped(A).createScope();
+  scope.createScope().defer(() => expectThrow(() => scope.resolve(A), 'SCOPE_DISPOSED'));
+  await expect(scope.dispose()).resolves.toBeUndefined();
 });
