@@ -14,13 +14,32 @@ export function runInScope<T>(scope: Scope, work: () => T): T {
   return storage.run(scope, work);
 }
 
-/** The scope of the nearest `runInScope` around the caller. Outside one it throws `SCOPE_REQUIRED`. */
+/**
+ * The scope of the nearest `runInScope` or `withCurrentScope` around the caller; a plain `withScope` does not change
+ * it. Outside them it throws `SCOPE_REQUIRED`.
+ */
 export function currentScope(): Scope {
+  return requireScope('currentScope()');
+}
+
+/** Like `currentScope().withScope`, and makes the new scope current for `work` and for all that it starts. */
+export function withCurrentScope<T>(work: (scope: Scope) => T): Promise<Awaited<T>>;
+export function withCurrentScope<T>(name: string | undefined, work: (scope: Scope) => T): Promise<Awaited<T>>;
+export async function withCurrentScope(first: unknown, second?: unknown): Promise<unknown> {
+  const [name, work] = typeof first === 'function' ? [undefined, first] : [first, second];
+  checkArgument('The work for withCurrentScope()', work, FUNCTION);
+  return requireScope('withCurrentScope()').withScope(name as string | undefined, (scope) =>
+    // Awaited inside `run`, because a lazy thenable, such as a query builder, starts its work only then.
+    storage.run(scope, async () => await (work as (scope: Scope) => unknown)(scope)),
+  );
+}
+
+function requireScope(caller: string): Scope {
   const scope = storage.getStore();
   if (scope !== undefined) return scope;
   throw new TenureError(
     'SCOPE_REQUIRED',
-    'currentScope() was called outside runInScope().',
+    `${caller} was called outside runInScope().`,
     'Wrap the work in runInScope(scope, fn). If it is a callback that an emitter or a pool calls, bind it with AsyncResource.bind().',
   );
 }

@@ -1,2 +1,2 @@
-export { currentScope, runInScope } from './current-scope';
+export { currentScope, runInScope, withCurrentScope } from './current-scope';
 export { disposeOnSignals, type SignalOptions } from './signals';
