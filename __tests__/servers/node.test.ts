@@ -67,7 +67,7 @@ describe('withCurrentScope', () => {
   function setUp() {
     const log: string[] = [];
     const container = new Container().scoped(Rows, {
-      useFactory: () => [],
+      useFactory: (): string[] => [],
       dispose: async (rows, { status }) => {
         await turn();
         if (rows.includes('bad')) throw new Error('constraint');
