@@ -55,7 +55,7 @@ export default defineConfig(
   layer(['src/ownership/**'], ['plan', 'build', ...afterCore], { packages: false }),
   layer(['src/decorators/**'], [...CORE.slice(2), ...FACE, ...ENTRY_POINTS], { packages: false }),
   layer(['src/*.ts'], ENTRY_POINTS, { packages: false }),
-  layer(['src/testing/**'], ['integrations', 'cli'], { packages: false }),
+  layer(['src/testing/**'], ['cli'], { packages: false }),
   layer(['src/inspect/**'], ['testing', 'integrations', 'cli'], { packages: false }),
   layer(['src/integrations/**'], ['testing', 'inspect', 'cli'], { packages: true }),
 );

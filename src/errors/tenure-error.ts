@@ -19,7 +19,8 @@ export type ErrorCode =
   | 'OWNERSHIP_CONFLICT'
   | 'INVALID_ARGUMENT'
   | 'LIMIT_EXCEEDED'
-  | 'LEAK';
+  | 'LEAK'
+  | 'NOT_COMMITTED';
 
 export interface ErrorDetails {
   readonly trail?: readonly PathNode[];

@@ -1,8 +1,11 @@
 import type { ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
 import type { Scope } from '../scope';
-import { watchReply } from './node-reply';
+import { commitHooks } from './express-commit';
+import { followRouters } from './express-routers';
+import { watchForRefusal } from './node-reply/refusal';
+import { NodeReply } from './node-reply/reply';
 import type { ScopeOptions } from './options';
-import { visitOpener, type Visit } from './visit';
+import { mount, unsupportedVersion, visitOf } from './request/mount';
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace
@@ -16,38 +19,43 @@ declare global {
 
 export type RequestScopeOptions = ScopeOptions<[request: Request, response: Response]>;
 
-const visits = new WeakMap<Scope, Visit>();
+/** The methods that begin a reply, and touch the response only later. */
+const SLOW_SENDERS = ['sendFile', 'sendfile', 'download', 'render'];
 
 /**
- * Middleware that gives each request a scope, as `req.scope`, and closes it after the reply. Express does not show
- * when a handler ends, so after a hang-up the scope stays until `res.end()` is called or `hangUpTimeout` passes.
+ * Middleware that gives each request a scope, as `req.scope`, and closes it after the reply, or with `commit` just
+ * before the reply ends. Express does not show when a handler ends, so after a hang-up the scope stays until
+ * `res.end()` is called or `hangUpTimeout` passes.
  */
 export function requestScope(container: Scope, options?: RequestScopeOptions): RequestHandler {
-  const open = visitOpener(container, options);
-  const seen = new WeakSet<Request>();
+  const open = mount(container, options);
   return (request, response, next) => {
-    if (seen.has(request)) return next();
-    const visit = open(request, response);
-    seen.add(request);
-    visits.set(visit.scope, visit);
-    request.scope = visit.scope;
-    watchReply(visit, request, response);
-    const answeredEarlier = response.headersSent;
-    // A request that `setup` has answered, to refuse it say, must not reach the handler.
-    visit.run(() => (answeredEarlier || !response.headersSent) && next()).catch(next);
+    // Express 3 has no routers. Connect, which has no `app`, needs nothing that is special to Express.
+    if (request.app && typeof request.app.route !== 'function') throw unsupportedVersion('Express', '4.17 or 5');
+    const { visit, layer, repeated } = open(request, response);
+    const reply = NodeReply.of(visit, request, response, true);
+    followRouters(reply, request, layer.scope, next);
+    if (repeated) return next();
+    const gate = layer === visit.committer ? reply.closeGate(commitHooks(reply, request, next)) : undefined;
+    const wasRefused = layer.mount.setup && watchForRefusal(reply, response, SLOW_SENDERS);
+    visit
+      .run(async () => {
+        await layer.setUp();
+        if (wasRefused?.()) return;
+        gate?.keepHeaders();
+        next();
+      })
+      .catch(next);
   };
 }
 
 /**
- * Optional error middleware, to go before your own. Express shows errors to nothing else, so only this can put a
- * handler's error in the scope's outcome, and close the scope at once when a handler fails in the middle of its reply.
+ * Error middleware, to go before your own, that puts a handler's error in the scope's outcome. `commit` does that by
+ * itself. Without either, an error counts only through its status.
  */
 export function recordErrors(): ErrorRequestHandler {
-  return (error, request, response, next) => {
-    const visit = visits.get(request.scope);
-    visit?.fail(error);
-    // Express will destroy the socket and never end the response.
-    if (response.headersSent) visit?.setWriting(false);
+  return (error, request, _response, next) => {
+    visitOf(request)?.fail(error);
     next(error);
   };
 }

@@ -1,9 +1,9 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Scope } from '../scope';
-import { watchReply } from './node-reply';
+import { NodeReply } from './node-reply/reply';
 import type { ScopeOptions } from './options';
-import { visitOpener, type Visit } from './visit';
+import { mount } from './request/mount';
 import { closeSoon, watchResponse } from './web-reply';
 
 declare module 'hono' {
@@ -26,14 +26,13 @@ interface NodeBindings {
  * is over. It needs nothing from Node.
  */
 export function requestScope(container: Scope, options?: RequestScopeOptions): MiddlewareHandler {
-  const open = visitOpener(container, options);
-  const seen = new WeakSet<Context>();
+  const open = mount(container, options);
   return async (context: Context, next) => {
-    if (seen.has(context)) return next();
-    const visit = openOrRefuse(open, context);
-    seen.add(context);
-    context.set('scope', visit.scope);
+    const { visit, layer, repeated } = open(context);
+    if (repeated) return next();
+    context.set('scope', layer.scope);
     const handle = async (): Promise<void> => {
+      await layer.setUp();
       await next();
       // Hono has already turned what the handler threw into a response.
       if (context.error) visit.fail(context.error);
@@ -41,8 +40,7 @@ export function requestScope(container: Scope, options?: RequestScopeOptions): M
 
     const { incoming, outgoing } = (context.env ?? {}) as NodeBindings;
     if (incoming && typeof outgoing?.writeHead === 'function') {
-      // Any other body is sent with its headers, in one step.
-      watchReply(visit, incoming, outgoing, (begunBeforeHangUp) => begunBeforeHangUp);
+      NodeReply.of(visit, incoming, outgoing);
       return visit.run(handle);
     }
 
@@ -61,16 +59,6 @@ export function requestScope(container: Scope, options?: RequestScopeOptions): M
       throw error;
     }
   };
-}
-
-function openOrRefuse(open: (context: Context) => Visit, context: Context): Visit {
-  try {
-    return open(context);
-  } catch (error) {
-    // Hono's default error handler ignores `statusCode`, and asks the error for its response.
-    if ((error as { statusCode?: number }).statusCode !== 503) throw error;
-    throw Object.assign(error as Error, { getResponse: () => new Response('Service Unavailable', { status: 503 }) });
-  }
 }
 
 /** An edge runtime may stop all work once the reply is out, unless it is asked to wait. */

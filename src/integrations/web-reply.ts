@@ -1,4 +1,4 @@
-import type { Visit } from './visit';
+import type { Visit } from './request/visit';
 
 type Reader = ReadableStreamDefaultReader<Uint8Array>;
 type Read = ReturnType<Reader['read']>;
