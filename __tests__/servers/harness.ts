@@ -69,7 +69,10 @@ export interface Client {
   port: number;
   get(path?: string, options?: { method?: string; headers?: Record<string, string> }): Promise<Reply>;
   /** Starts a request that the test will abandon. */
-  begin(path?: string): { firstChunk: Promise<string>; hangUp(): Promise<void> };
+  begin(
+    path?: string,
+    options?: { headers?: Record<string, string> },
+  ): { firstChunk: Promise<string>; hangUp(): Promise<void> };
 }
 interface Reply {
   status: number;
@@ -97,9 +100,9 @@ export async function listen(server: Server): Promise<Client> {
       for await (const chunk of response) body += chunk;
       return { status: response.statusCode!, body, headers: response.headers };
     },
-    begin(path = '/') {
+    begin(path = '/', options) {
       const firstChunk = gate<string>();
-      const outgoing = send(path).on('error', () => {});
+      const outgoing = send(path, options).on('error', () => {});
       outgoing.on('response', (response) => response.on('data', (chunk) => firstChunk.open(String(chunk))));
       return {
         firstChunk: firstChunk.promise,

@@ -69,23 +69,29 @@ function watchLayers({ app }: Request): void {
 function watchRequests(handleRequest: HandleRequest): HandleRequest {
   return function (request, response, next) {
     const position = positions.get(request);
-    if (position && this.handle.length < 4 && !position.reply.gate?.holding) {
-      position.next = next;
-      position.error = undefined;
-    }
-    handleRequest.call(this, request, response, next);
+    if (position === undefined || this.handle.length > 3) return handleRequest.call(this, request, response, next);
+    if (!position.reply.gate?.holding) Object.assign(position, { next, error: undefined });
+    handleRequest.call(this, request, response, (signal?: unknown) => {
+      if (signal && signal !== 'route' && signal !== 'router') passOn(position, signal, () => next(signal));
+      else next(signal);
+    });
   };
 }
 
+/** Some errors, such as those of `sendFile` and `app.param`, do not pass through a handler's `next`. */
 function watchErrors(handleError: HandleError): HandleError {
   return function (error, request, response, next) {
     const position = positions.get(request);
     const resume = (): void => handleError.call(this, error, request, response, next);
-    if (position === undefined) return resume();
-    position.error ??= error;
-    if (!position.reply.gate?.holding) return resume();
-    // Whether the reply can still be withdrawn is known only once the visit has settled.
-    position.reply.visit.fail(error);
-    position.resume = resume;
+    if (position) passOn(position, error, resume);
+    else resume();
   };
+}
+
+function passOn(position: Position, error: unknown, resume: () => void): void {
+  position.error ??= error;
+  if (!position.reply.gate?.holding) return resume();
+  // Whether the reply can still be withdrawn is known only once the visit has settled.
+  position.reply.visit.fail(error);
+  position.resume = resume;
 }

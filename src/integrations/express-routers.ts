@@ -1,4 +1,4 @@
-import type { NextFunction, Request } from 'express';
+import type { IRoute, NextFunction, Request, RequestHandler } from 'express';
 import type { Scope } from '../scope';
 import { isGone } from './node-reply/connection';
 import { beforeAssignment } from './node-reply/intercept';
@@ -10,10 +10,11 @@ const followed = new WeakSet<NodeReply>();
  * Puts the scope on the request, until the request leaves the router or the route that opened it. Each router sets
  * `req.next` as the request enters, and puts the old one back as it leaves.
  */
-export function followRouters(reply: NodeReply, request: Request, scope: Scope, next: NextFunction): void {
+export function followRouters(reply: NodeReply, request: Request, scope: Scope, opener: RequestHandler): void {
   const outerScope = request.scope as Scope | undefined;
   request.scope = scope;
-  if (outerScope && request.route && next !== request.next) restoreAfterRoute(request, scope, outerScope);
+  const route = request.route as IRoute | undefined;
+  if (outerScope && route?.stack.some(({ handle }) => handle === opener)) restoreAfterRoute(request, scope, outerScope);
   if (followed.has(reply)) return;
   followed.add(reply);
 

@@ -29,12 +29,12 @@ const SLOW_SENDERS = ['sendFile', 'sendfile', 'download', 'render'];
  */
 export function requestScope(container: Scope, options?: RequestScopeOptions): RequestHandler {
   const open = mount(container, options);
-  return (request, response, next) => {
+  return function openScope(request, response, next) {
     // Express 3 has no routers. Connect, which has no `app`, needs nothing that is special to Express.
     if (request.app && typeof request.app.route !== 'function') throw unsupportedVersion('Express', '4.17 or 5');
     const { visit, layer, repeated } = open(request, response);
     const reply = NodeReply.of(visit, request, response, true);
-    followRouters(reply, request, layer.scope, next);
+    followRouters(reply, request, layer.scope, openScope);
     if (repeated) return next();
     const gate = layer === visit.committer ? reply.closeGate(commitHooks(reply, request, next)) : undefined;
     const wasRefused = layer.mount.setup && watchForRefusal(reply, response, SLOW_SENDERS);

@@ -43,7 +43,7 @@ export function applyHead(response: ServerResponse, [status, second, third]: unk
   response.statusCode = status as number;
   if (typeof second === 'string' && !http2StreamOf(response)) response.statusMessage = second;
   const given = (typeof second === 'string' ? third : (third ?? second)) as OutgoingHttpHeaders | unknown[] | undefined;
-  const flat = (Array.isArray(given) && !Array.isArray(given[0]) ? given : undefined) as unknown[] | undefined;
+  const flat = Array.isArray(given) && !Array.isArray(given[0]) ? given : undefined;
   const pairs = flat
     ? flat.flatMap((name, index) => (index % 2 === 0 ? [[name, flat[index + 1]]] : []))
     : Array.isArray(given)

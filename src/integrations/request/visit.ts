@@ -209,7 +209,7 @@ export class Visit {
     // Never at once: the code that ended the reply, and its listeners, may have a few more lines to run.
     else if (sent) void Promise.resolve().then(() => this.#finish());
     else if (this.#hurried) void promiseTurns().then(() => this.#finish());
-    else this.#cancelTimer = afterThisTask(() => this.#finish());
+    else this.#cancelTimer = afterThisTask(() => void this.#finish());
   }
 
   #awaitWriter(): void {
