@@ -1,4 +1,7 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { request } from 'node:http';
 import { Database } from 'node-sqlite3-wasm';
+import { requestsClosed } from 'tenure-di/testing';
 import { createApp } from '../../samples/orders/app';
 import { Payments } from '../../samples/orders/payments';
 import { Server } from '../../samples/orders/server';
@@ -27,22 +30,25 @@ async function send(method: string, url: string, user?: string): Promise<[number
   return [response.status, JSON.parse(await response.text())];
 }
 
-test('the demo leaves no row of the failed order, tells who owned what, and exits by itself', async () => {
+test('the demo leaves no row of the failed orders, tells who owned what, and exits by itself', async () => {
   const { stdout, ...exit } = await launch('orders').ended;
   expect(exit).toEqual(CLEAN_EXIT);
-  // The three run at once, so their journals come in any order.
+  // The four run at once, so their journals come in any order.
   expect(stdout).toContain(journal('ada: POST /orders?item=tea&item=scones', 'succeeded'));
   expect(stdout).toContain(journal('bob: POST /orders?item=tea&item=samovar', 'failed'));
   expect(stdout).toContain(journal('cleo: POST /orders?item=teapot', 'succeeded'));
+  expect(stdout).toContain(journal('dan: POST /orders?item=tea&item=cake', 'failed'));
   expect(stdout.slice(stdout.indexOf('Replies'))).toBe(`Replies
   ada   200 {"paid":8}
   bob   402 {"error":"a payment of 903 was declined"}
   cleo  200 {"paid":40}
+  dan   409 {"error":"not saved: FOREIGN KEY constraint failed"}
 
 Rows in the database
   ada   tea, scones
   bob   (none)
   cleo  teapot
+  dan   (none)
 
 ${SHUTDOWN}
 `);
@@ -78,7 +84,26 @@ describe('the service', () => {
     expect(outside.all('SELECT * FROM orders')).toEqual([{ user: 'ada', item: 'tea' }]);
   });
 
-  test('replies 500 if the commit fails, and the connection serves the next request', async () => {
+  test('replies 409 if the database refuses the commit, and keeps none of the order', async () => {
+    await using app = await start();
+    const { url } = app.resolve(Server);
+    expect(await send('POST', `${url}/orders?item=tea&item=cake`, 'ada')).toEqual([
+      409,
+      { error: 'not saved: FOREIGN KEY constraint failed' },
+    ]);
+    expect(await send('POST', `${url}/orders?item=scones`, 'ada')).toEqual([200, { paid: 5 }]);
+    expect(await send('GET', `${url}/orders`, 'ada')).toEqual([200, { items: ['scones'] }]);
+  });
+
+  test('rolls back a declined order, and unlocks the database', async () => {
+    await using app = await start();
+    expect((await send('POST', `${app.resolve(Server).url}/orders?item=samovar`, 'bob'))[0]).toBe(402);
+    await requestsClosed(app);
+    const outside = app.adopt(new Database(app.resolve(TempFolder).file('orders.db')), (it) => it.close());
+    expect(outside.all('SELECT * FROM orders')).toEqual([]);
+  });
+
+  test('replies 500 if the commit fails otherwise, and the connection serves the next request', async () => {
     const error = jest.spyOn(console, 'error').mockImplementation();
     await using app = await start();
     const { url } = app.resolve(Server);
@@ -113,6 +138,23 @@ describe('the service', () => {
     expect((await send('GET', `${url}/elsewhere`, 'ada'))[0]).toBe(404);
     expect((await send('POST', `${url}/orders`, 'ada'))[0]).toBe(400);
     expect((await send('POST', `${url}/orders?item=tea&item=coffee`, 'ada'))[0]).toBe(400);
+    expect(await send('GET', `${url}/orders`, 'ada')).toEqual([200, { items: [] }]);
+  });
+
+  test('keeps nothing of an order whose client hangs up', async () => {
+    const [charging, charged, hungUp] = [gate(), gate(), gate()];
+    await using app = await start(() => (charging.open(), charged.promise));
+    const { url } = app.resolve(Server);
+    const watch = (message: any) => message.response.on('close', hungUp.open);
+    subscribe('http.server.request.start', watch);
+    const order = request(`${url}/orders?item=tea`, { method: 'POST', headers: { 'x-user': 'ada' } });
+    order.on('error', () => {}).end();
+    await charging.promise;
+    unsubscribe('http.server.request.start', watch);
+    order.destroy();
+    await hungUp.promise;
+    charged.open();
+    await requestsClosed(app);
     expect(await send('GET', `${url}/orders`, 'ada')).toEqual([200, { items: [] }]);
   });
 

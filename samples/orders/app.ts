@@ -5,6 +5,7 @@ import { Connection, Pool, Transaction } from './database';
 import { ListOrders, PlaceOrder } from './handlers';
 import { OrderStore, SCHEMA, User } from './order-store';
 import { Payments } from './payments';
+import { createRoutes } from './routes';
 import { Server } from './server';
 
 export function createApp(port: number): Container {
@@ -20,7 +21,7 @@ export function createApp(port: number): Container {
       .singleton(Server, {
         // Naming the pool makes the server start after it, and stop before it.
         deps: [Scope, Pool],
-        useAsyncFactory: (app) => Server.listen(app, port),
+        useAsyncFactory: (app) => Server.listen(app, createRoutes(app), port),
       })
 
       // One of each for a request.

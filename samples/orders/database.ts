@@ -11,6 +11,7 @@ export class Pool {
   static async open(file: string, { size, schema }: { size: number; schema: string }): Promise<Pool> {
     await writeFile(file, '', { flag: 'a' });
     const databases = Array.from({ length: size }, () => new Database(file, { fileMustExist: true }));
+    for (const database of databases) database.exec('PRAGMA foreign_keys = ON');
     databases[0].exec(schema);
     return new Pool(databases);
   }
@@ -69,4 +70,9 @@ export class Transaction {
   rollBack(): void {
     if (this.database.inTransaction) this.database.exec('ROLLBACK');
   }
+}
+
+/** The driver's errors have no code, so the message is all there is to go by. */
+export function isConstraintError(error: unknown): error is Error {
+  return error instanceof Error && error.message.includes('constraint failed');
 }

@@ -5,6 +5,7 @@ const ORDERS = [
   { user: 'ada', query: 'item=tea&item=scones' },
   { user: 'bob', query: 'item=tea&item=samovar' }, // more than his card allows
   { user: 'cleo', query: 'item=teapot' },
+  { user: 'dan', query: 'item=tea&item=cake' }, // his handler succeeds, and then the commit fails
 ];
 
 export async function runDemo(app: Container, url: string): Promise<void> {

@@ -8,22 +8,19 @@ const PRICES = new Map([
   ['scones', 5],
   ['teapot', 40],
   ['samovar', 900],
+  ['cake', 4], // the database has no such product, and says so only at the commit
 ]);
 
-export interface Handler {
-  handle(query: URLSearchParams): Promise<object>;
-}
-
-export class PlaceOrder implements Handler {
+export class PlaceOrder {
   constructor(
     private readonly orders: OrderStore,
     private readonly payments: Payments,
   ) {}
 
-  async handle(query: URLSearchParams): Promise<object> {
-    if (!query.has('item')) throw new Refusal(400, 'name what you want: ?item=tea');
+  async handle(items: string[]): Promise<{ paid: number }> {
+    if (items.length === 0) throw new Refusal(400, 'name what you want: ?item=tea');
     let total = 0;
-    for (const item of query.getAll('item')) {
+    for (const item of items) {
       const price = PRICES.get(item);
       if (price === undefined) throw new Refusal(400, `we sell only ${[...PRICES.keys()].join(', ')}`);
       this.orders.add(item);
@@ -35,10 +32,10 @@ export class PlaceOrder implements Handler {
   }
 }
 
-export class ListOrders implements Handler {
+export class ListOrders {
   constructor(private readonly orders: OrderStore) {}
 
-  async handle(): Promise<object> {
+  handle(): { items: string[] } {
     return { items: this.orders.items() };
   }
 }

@@ -1,5 +1,8 @@
 // For show only: it asks the container who owns what, and watches the disposals. The service works without it.
+import type { NextFunction, Request, Response } from 'express';
 import type { Key, Scope } from 'tenure-di';
+import { Connection, Pool, Transaction } from './database';
+import { OrderStore, User } from './order-store';
 
 type NamedKey = Exclude<Key, string | symbol>;
 
@@ -26,4 +29,12 @@ export function keepJournal(scope: Scope, title: string) {
       }
     },
   };
+}
+
+/** Middleware that keeps a journal of the request's scope. */
+export async function journalRequest({ scope, method, url }: Request, _res: Response, next: NextFunction) {
+  const journal = keepJournal(scope, `${scope.resolve(User)}: ${method} ${url}`);
+  await scope.resolveAsync(OrderStore);
+  journal.note(User, Pool, Connection, Transaction, OrderStore);
+  next();
 }

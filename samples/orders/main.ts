@@ -29,6 +29,7 @@ function serveUntilSignal(url: string): Promise<unknown> {
 
   curl -H 'x-user: ada' -X POST '${url}/orders?item=tea&item=scones'
   curl -H 'x-user: ada' -X POST '${url}/orders?item=tea&item=samovar'
+  curl -H 'x-user: ada' -X POST '${url}/orders?item=tea&item=cake'
   curl -H 'x-user: ada' '${url}/orders'
 `);
   return signalled;

@@ -5,7 +5,13 @@ import type { Transaction } from './database';
 /** The name of whoever made the request. */
 export const User = token<string>('User');
 
-export const SCHEMA = 'CREATE TABLE orders (user TEXT NOT NULL, item TEXT NOT NULL)';
+export const SCHEMA = `
+  CREATE TABLE products (name TEXT PRIMARY KEY);
+  INSERT INTO products VALUES ('tea'), ('scones'), ('teapot'), ('samovar');
+  CREATE TABLE orders (
+    user TEXT NOT NULL,
+    item TEXT NOT NULL REFERENCES products DEFERRABLE INITIALLY DEFERRED -- checked by COMMIT, not by INSERT
+  )`;
 
 /** One user's orders, as one transaction sees them. */
 export class OrderStore {
