@@ -41,6 +41,28 @@ checks.set('brings no dependency, and only its own files', async () => {
   assert.deepEqual(readdirSync(join(modules, 'tenure-di')).sort(), ['LICENSE', 'README.md', 'dist', 'package.json']);
 });
 
+checks.set('installs beside Fastify 4, which only the adapter refuses', async () => {
+  const install = await installInEmptyFolder('fastify@4');
+  // The flag overrules any setting of the user's that would hide an ERESOLVE.
+  const flags = ['--no-audit', '--no-fund', '--prefer-offline', '--legacy-peer-deps=false'];
+  await run(install, ['npm', 'install', ...flags, await tarball()]);
+  write(install, {
+    'old.mjs': `import Fastify from 'fastify';
+      import { Container, TenureError } from 'tenure-di';
+      import { requestScope } from 'tenure-di/fastify';
+      const container = new Container().value('Answer', 42);
+      const app = Fastify();
+      console.log(parseInt(app.version), container.resolve('Answer'));
+      try {
+        await app.register(requestScope(container));
+        await app.ready();
+      } catch (error) {
+        console.log(error instanceof TenureError, error.code);
+      }`,
+  });
+  assert.equal(await run(install, [NODE, 'old.mjs']), '4 42\ntrue INVALID_ARGUMENT');
+});
+
 checks.set('the core loads no framework, Node module or other entry point', async () => {
   const install = await bareInstall();
   for (const condition of ['module', 'node']) {

@@ -49,6 +49,8 @@ export async function installInEmptyFolder(specifier) {
 /** The package and nothing else. */
 export const bareInstall = once(async () => installInEmptyFolder(await tarball()));
 
+export const installedPackage = async () => join(await bareInstall(), 'node_modules/tenure-di');
+
 /** The package beside its optional peers, which are linked from the root so that its lockfile pins them. */
 export const fullInstall = once(async () => {
   const folder = await installInEmptyFolder(await tarball());

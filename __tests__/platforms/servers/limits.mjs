@@ -1,0 +1,36 @@
+// What a framework really cannot show. A limit excuses one law, in the cases that it names, and no more.
+import { isFile, isStream, isWhole } from './cases.mjs';
+
+const hangsUp = (c) => c.leaves !== 'never';
+
+export const LIMITS = [
+  {
+    law: 'closes promptly',
+    reason: 'A cancelled web stream does not show when its source has stopped.',
+    covers: (c) => hangsUp(c) && c.body === 'web-stream',
+  },
+  {
+    law: 'closes promptly',
+    reason: 'Express does not show when a handler ends, and one that pipes never ends its response after a hang-up.',
+    covers: (c) => hangsUp(c) && c.server.startsWith('express') && (isFile(c) || c.body === 'node-stream'),
+  },
+  {
+    law: 'right outcome',
+    reason: 'Bun and workerd take a whole body in one piece, and do not say whether it arrived.',
+    covers: (c) => /bun|workerd/.test(c.server) && c.leaves === 'mid-body' && (isWhole(c) || isFile(c)),
+  },
+  {
+    law: 'right outcome',
+    reason: 'workerd notices a hang-up only at a write.',
+    covers: (c, run) =>
+      c.server === 'hono-workerd' &&
+      c.leaves === 'before-reply' &&
+      !run.first('threw') &&
+      (!isStream(c) || c.method === 'HEAD'),
+  },
+  {
+    law: 'failed commit reaches the error handler',
+    reason: 'Fastify runs no error handler for a reply that was hijacked.',
+    covers: (c) => c.server === 'fastify' && c.body === 'event-stream',
+  },
+];
