@@ -20,7 +20,8 @@ export type ErrorCode =
   | 'INVALID_ARGUMENT'
   | 'LIMIT_EXCEEDED'
   | 'LEAK'
-  | 'NOT_COMMITTED';
+  | 'NOT_COMMITTED'
+  | 'NOT_WATCHED';
 
 export interface ErrorDetails {
   readonly trail?: readonly PathNode[];

@@ -36,9 +36,10 @@ export class Layer {
     return Boolean(this.mount.commit);
   }
 
-  async setUp(): Promise<void> {
+  /** Gives what `setup` returned. */
+  async setUp(): Promise<unknown> {
     try {
-      await this.mount.setup?.(this.scope, ...this.#args);
+      return await this.mount.setup?.(this.scope, ...this.#args);
     } catch (cause) {
       throw asError(cause, "A request's setup");
     }

@@ -1,0 +1,54 @@
+import { hiddenValue } from '../node-reply/intercept';
+import { runtime } from './runtime';
+
+export type Chunks = ReadableStream<Uint8Array>;
+
+/** A `whole` body exists in full, or is absent. Where a runtime does not say which it is, it is `unknown`. */
+export type BodyKind = 'whole' | 'stream' | 'unknown';
+
+export function isResponse(value: unknown): value is Response {
+  return Object.prototype.toString.call(value) === '[object Response]';
+}
+
+export function isStream(body: unknown): body is Chunks {
+  return typeof (body as Chunks | null | undefined)?.getReader === 'function';
+}
+
+/** The status, body and headers that @hono/node-server's own `Response` keeps, until its `body` is asked for. */
+function lightParts(response: Response): unknown[] | undefined {
+  return hiddenValue(response, 'cache');
+}
+
+export function isLight(response: Response): boolean {
+  return lightParts(response) !== undefined;
+}
+
+/** For a response that is not whole, or that has been replaced: asking for a whole body changes how it is sent. */
+export function streamOf(response: Response): Chunks | undefined {
+  const body = lightParts(response)?.[1];
+  return isStream(body) ? body : (response.body ?? undefined);
+}
+
+/** Every `body` looks like a stream, so this asks each runtime in its own way, and reads nothing. */
+export function kindOf(response: Response): BodyKind {
+  const light = lightParts(response);
+  if (light) return isStream(light[1]) ? 'stream' : 'whole';
+  if (runtime.Bun) return /^ {2}ReadableStream/m.test(runtime.Bun.inspect(response)) ? 'stream' : 'whole';
+  type Inner = { body?: { source: unknown } | null } | null;
+  const inner = hiddenValue<Inner>(response, runtime.Deno ? 'response' : 'state');
+  if (inner !== undefined) return inner?.body?.source === null ? 'stream' : 'whole';
+  if (response.body === null) return 'whole';
+  const native = hiddenValue<Response>(response, 'responseCache');
+  if (native) return kindOf(native);
+  return mayWrapWholeBody(response.body) ? 'unknown' : 'stream';
+}
+
+/** Whether the stream could be the `body` of a whole response. Except on Bun, that is always a byte stream. */
+export function mayWrapWholeBody(stream: Chunks): boolean {
+  try {
+    if (!runtime.Bun) stream.getReader({ mode: 'byob' }).releaseLock();
+    return true;
+  } catch {
+    return false;
+  }
+}

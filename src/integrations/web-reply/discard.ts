@@ -1,0 +1,36 @@
+import { beforeAssignment, hiddenValue } from '../node-reply/intercept';
+import { afterThisTask } from '../request/timing';
+import type { Visit } from '../request/visit';
+import type { Chunks } from './body';
+
+/** Cancels a body that will never be sent, and keeps the scope for as long as its source can be seen to run. */
+export function cancelUnsent(visit: Visit, stream: Chunks): void {
+  const stop = visit.addSource(() => true);
+  const pulled = endOfPull(stream);
+  void stream
+    .cancel()
+    .catch((error) => visit.fail(error))
+    .then(() => pulled)
+    .then(stop);
+}
+
+/** Reads a body that will never be sent to its end, where that is the only sign that its writer has stopped. */
+export async function drainUnsent(visit: Visit, stream: Chunks): Promise<void> {
+  const stop = visit.addSource(() => true);
+  const reader = stream.getReader();
+  void visit.closed.then(() => reader.cancel()).catch(() => {});
+  try {
+    // A writer that never waits for anything else must not starve the event loop.
+    while (!(await reader.read()).done) await new Promise<void>(afterThisTask);
+  } catch (error) {
+    visit.fail(error);
+  }
+  stop();
+}
+
+/** Cancelling does not wait for a `pull` that is under way. Only Node shows one. */
+function endOfPull(stream: Chunks): Promise<void> | undefined {
+  const controller = hiddenValue<{ controller?: object }>(stream, 'kState')?.controller;
+  const state = hiddenValue<{ pulling?: boolean }>(controller, 'kState');
+  return state?.pulling ? new Promise((resolve) => beforeAssignment(state, 'pulling', () => resolve())) : undefined;
+}
