@@ -129,7 +129,9 @@ export function serverProblems(results, serverEvents) {
   for (const [app, runs] of runsByApp) {
     const unknown = runs.filter((run) => !commits(run) && run.first('closing')?.status === 'unknown');
     const warnings = serverEvents.filter((event) => event.app === app && event.code === 'NOT_COMMITTED').length;
-    const [least, most] = [unknown.some(({ reply }) => isGood(reply)) ? 1 : 0, unknown.length > 0 ? 1 : 0];
+    // A scope whose disposer failed reports that instead.
+    const mustWarn = unknown.some(({ plan, reply }) => isGood(reply) && plan.fault !== 'disposer');
+    const [least, most] = [mustWarn ? 1 : 0, unknown.length > 0 ? 1 : 0];
     if (warnings < least || warnings > most) problems.push(`${warnings} NOT_COMMITTED warnings from the app "${app}"`);
   }
   return [...new Set(problems)];

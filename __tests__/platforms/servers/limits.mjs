@@ -7,7 +7,8 @@ export const LIMITS = [
   {
     law: 'closes promptly',
     reason: 'A cancelled web stream does not show when its source has stopped.',
-    covers: (c) => hangsUp(c) && c.body === 'web-stream',
+    // `serveStatic` sends a file as one.
+    covers: (c) => hangsUp(c) && (c.body === 'web-stream' || (c.server === 'hono-node' && isFile(c))),
   },
   {
     law: 'closes promptly',
@@ -27,6 +28,12 @@ export const LIMITS = [
       c.leaves === 'before-reply' &&
       !run.first('threw') &&
       (!isStream(c) || c.method === 'HEAD'),
+  },
+  {
+    law: 'commit comes first',
+    reason: 'workerd ends a chunked body in good order even when its stream fails, so no stream can cut a connection.',
+    covers: (c) =>
+      c.server === 'hono-workerd' && isStream(c) && c.method !== 'HEAD' && ['mid-stream', 'disposer'].includes(c.fault),
   },
   {
     law: 'failed commit reaches the error handler',

@@ -1,4 +1,4 @@
-// Runs the servers' suite alone. Words keep the cases whose names have a word that starts with each; "a,b" means either.
+// Runs the servers' suite alone. Words keep the cases whose names hold them all; "a,b" means either.
 //   node __tests__/platforms/servers/run.mjs koa h2 web-stream,node-stream
 //   --package <folder>  use the package.json and dist/ there, instead of packing this tree
 //   --trace             print every reply and event, and the server's output; the default for a single case
@@ -21,10 +21,7 @@ const { values: options, positionals } = parseArgs({
 });
 
 const filters = positionals.flatMap((text) => text.split(' ')).map((filter) => filter.split(','));
-function matches(row) {
-  const words = nameOf(row).split(' ');
-  return filters.every((starts) => starts.some((start) => words.some((word) => word.startsWith(start))));
-}
+const matches = (row) => filters.every((words) => words.some((word) => nameOf(row).includes(word)));
 
 const cases = Object.keys(SERVERS).flatMap(casesOf).filter(matches);
 if (cases.length === 0) {

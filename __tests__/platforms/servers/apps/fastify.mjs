@@ -34,6 +34,15 @@ async function sendEvents(trial, reply) {
   }
 }
 
+/** Fastify answers a throw with a second reply while the first is under way, and what gets out is then a race. */
+async function replyMade(trial, { raw }) {
+  if (trial.leaves !== 'never') await trial.awaitClient();
+  // With commit the reply waits for the handler, which can therefore wait only for the stream.
+  else if (trial.mode === 'commit') await (trial.method === 'HEAD' || trial.streamMade);
+  else if (!(raw.stream ?? raw).destroyed) await new Promise((resolve) => (raw.stream ?? raw).once('close', resolve));
+  await pause();
+}
+
 async function handle(request, reply) {
   const trial = trialOfRequest(request);
   await trial.begin();
@@ -49,7 +58,7 @@ async function handle(request, reply) {
     reply.send(payload);
   }
   if (trial.fault !== 'after-reply') return;
-  await trial.work('the handler, after its reply', () => pause(50));
+  await trial.work('the handler, after its reply', () => replyMade(trial, reply));
   throw trial.error();
 }
 
