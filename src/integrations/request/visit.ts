@@ -157,7 +157,9 @@ export class Visit {
     // The code that ended the reply may have a few more lines to run, and may throw in them.
     await Promise.all([earlier, promiseTurns()]);
     const depth = this.layers.indexOf(this.committer!);
-    const isBusy = (): boolean => (!ignoresHolds && this.#activity.isHeld(depth)) || this.#activity.hasSource(true);
+    // After a hang-up, a server may end the reply because it has cancelled the body, whose source runs on.
+    const isBusy = (): boolean =>
+      (!ignoresHolds && this.#activity.isHeld(depth)) || this.#activity.hasSource(this.#reply !== 'stalled');
     if (good && isBusy()) await this.#waitWhile(isBusy);
     // Never under running code. A reply that gave up on that code has failed, and promises nothing.
     const error = isBusy() ? undefined : await this.#closeLayers(depth, () => good && canAnswer());
