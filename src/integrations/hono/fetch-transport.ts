@@ -1,8 +1,9 @@
 import type { Context } from 'hono';
 import type { Visit } from '../request/visit';
-import { streamOf } from '../web-reply/body';
+import { headerOf, streamOf, withBody } from '../web-reply/body';
 import { relay } from '../web-reply/relay';
 import { runtime } from '../web-reply/runtime';
+import { throughNativeStream } from '../web-reply/workerd';
 import type { Callbacks } from './callbacks';
 import { warnNotWatched } from './not-watched';
 import type { StreamedReply, Transport } from './transport';
@@ -52,16 +53,21 @@ export class FetchTransport implements Transport {
   sendStream({ response, isWatched, isNative, good }: StreamedReply): Response {
     const { visit } = this;
     this.#handOn(response.status);
-    if (isWatched) visit.setWriting(false);
+    // With `commit`, only the end of the body may close the scope as a success.
+    if (isWatched && !visit.committer) visit.setWriting(false);
+    const length = Number(headerOf(response, 'content-length'));
     const body = relay(visit, {
       stream: streamOf(response)!,
-      length: Number(response.headers.get('content-length') ?? NaN),
-      keepsLength: isNative && !response.headers.has('content-encoding'),
+      length,
       settle: visit.committer && (() => visit.settle({ good, canAnswer: () => false })),
       signal: this.#signal,
-      onHangUp: () => this.callbacks.abort(),
+      onHangUp: () => {
+        if (isWatched) visit.setWriting(false);
+        this.callbacks.abort();
+      },
     });
-    return new Response(body, response);
+    const keepsLength = isNative && headerOf(response, 'content-encoding') === undefined;
+    return withBody(response, throughNativeStream(visit, body, keepsLength ? length : NaN));
   }
 
   sendSocket(isWatched: boolean): void {

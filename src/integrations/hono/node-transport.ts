@@ -7,7 +7,7 @@ import { watchForRefusal } from '../node-reply/refusal';
 import { NodeReply } from '../node-reply/reply';
 import type { Layer } from '../request/layer';
 import type { Visit } from '../request/visit';
-import { isLight } from '../web-reply/body';
+import { headerOf } from '../web-reply/body';
 import type { Callbacks } from './callbacks';
 import type { StreamedReply, Transport } from './transport';
 
@@ -55,9 +55,10 @@ export class NodeTransport implements Transport {
   sendSocket(): void {}
 
   beginCommit(layer: Layer): void {
+    const afterEnd = postponeCleanUp(this.outgoing, () => this.#reply.gate!.holding);
     this.#reply.closeGate({
       isRaw: () => this.#inHandler,
-      onPassed: () => this.#resume?.(),
+      onPassed: () => (afterEnd(), this.#resume?.()),
       answer: (error) => {
         if (this.#resume) return this.#resume(error);
         // Hono's error handler is out of reach: the handler waits for its reply to finish, or Hono is done.
@@ -90,7 +91,22 @@ export class NodeTransport implements Transport {
     if (this.#reply.gate?.holding) return new Promise((resolve) => (this.#resume = resolve));
     const isRaw =
       (this.outgoing.headersSent && !this.#sentEarlier) ||
-      (response !== undefined && !isLight(response) && response.headers.has(ALREADY_SENT));
+      (response !== undefined && headerOf(response, ALREADY_SENT) !== undefined);
     return isRaw ? Promise.resolve(undefined) : undefined;
   }
+}
+
+/**
+ * Soon after it has called `end`, the server destroys an HTTP/2 stream whose request body is unread. That must wait
+ * while the gate holds the call. Returns the function that lets it happen.
+ */
+function postponeCleanUp(outgoing: ServerResponse, isHeld: () => boolean): () => void {
+  const hooks = outgoing as unknown as Record<symbol, () => void>;
+  const symbol = Object.getOwnPropertySymbols(outgoing).find((each) => each.description === 'outgoingEnded');
+  let postponed: (() => void) | undefined;
+  if (symbol) {
+    const cleanUp = hooks[symbol];
+    hooks[symbol] = () => (isHeld() ? void (postponed = cleanUp) : cleanUp());
+  }
+  return () => postponed?.();
 }

@@ -1,7 +1,17 @@
 import type { Context } from 'hono';
 import { intercept } from '../node-reply/intercept';
-import { isStream, kindOf, mayWrapWholeBody, streamOf, type BodyKind, type Chunks } from '../web-reply/body';
+import {
+  headerOf,
+  isStream,
+  kindOf,
+  mayWrapWholeBody,
+  streamOf,
+  withBody,
+  type BodyKind,
+  type Chunks,
+} from '../web-reply/body';
 import { probe } from '../web-reply/probe';
+import { runtime } from '../web-reply/runtime';
 import { replaceResponse } from './head';
 
 /** The methods of a context that make a response from a body. The others, such as `redirect`, call one of these. */
@@ -64,7 +74,7 @@ export class Responses {
     if (source !== streamOf(response) || !this.#mayBeWhole(response)) return { source, isNative };
 
     const { body, isWhole } = await probe(source, isNative);
-    replaceResponse(this.context, new Response(body, response));
+    replaceResponse(this.context, withBody(response, body));
     this.#kinds.set(this.context.res, isWhole ? 'whole' : 'stream');
     return isWhole ? undefined : { source: body as Chunks, isNative };
   }
@@ -87,8 +97,13 @@ export class Responses {
     const firstWith = (stream?: Chunks): Response | undefined => earlier.find((each) => streamOf(each) === stream);
     const carrier = firstWith(streamOf(response)) ?? response;
     if (this.note(carrier) === 'whole' || !isEncoded(response)) return carrier;
-    const read = new Set(earlier.filter((each) => !isEncoded(each) && streamOf(each)?.locked).map(streamOf));
-    return read.size === 1 ? firstWith([...read][0])! : carrier;
+    // What was compressed is an earlier body that something reads. Deno copies a whole body, and leaves it unread.
+    const isRead = (each: Response): boolean =>
+      streamOf(each)?.locked === true || (runtime.Deno !== undefined && this.note(each) === 'whole');
+    const read = earlier.filter((each) => !isEncoded(each) && isRead(each));
+    const origins = [...new Set(read.map((each) => firstWith(streamOf(each))!))];
+    const isClear = origins.length === 1 || origins.every((each) => this.note(each) === 'whole');
+    return (isClear && origins[0]) || carrier;
   }
 
   #mayBeWhole(response: Response): boolean {
@@ -104,5 +119,5 @@ export class Responses {
 }
 
 function isEncoded(response: Response): boolean {
-  return response.headers.has('content-encoding');
+  return headerOf(response, 'content-encoding') !== undefined;
 }

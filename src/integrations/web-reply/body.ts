@@ -19,8 +19,22 @@ function lightParts(response: Response): unknown[] | undefined {
   return hiddenValue(response, 'cache');
 }
 
-export function isLight(response: Response): boolean {
-  return lightParts(response) !== undefined;
+/** Asking that kind of `Response` for its `headers` would make the server add a Content-Type. */
+function headersOf(response: Response): ResponseInit['headers'] {
+  const light = lightParts(response);
+  return light ? (light[2] as ResponseInit['headers']) : response.headers;
+}
+
+export function headerOf(response: Response, name: string): string | undefined {
+  const headers = headersOf(response);
+  return (headers instanceof Headers ? headers : new Headers(headers)).get(name) ?? undefined;
+}
+
+export function withBody(response: Response, body: Chunks | Uint8Array<ArrayBuffer>): Response {
+  return new Response(
+    body,
+    lightParts(response) ? { status: response.status, headers: headersOf(response) } : response,
+  );
 }
 
 /** For a response that is not whole, or that has been replaced: asking for a whole body changes how it is sent. */

@@ -1,4 +1,4 @@
-import { beforeAssignment, hiddenValue } from '../node-reply/intercept';
+import { beforeAssignment, hiddenValue, intercept } from '../node-reply/intercept';
 import { afterThisTask } from '../request/timing';
 import type { Visit } from '../request/visit';
 import type { Chunks } from './body';
@@ -32,5 +32,11 @@ export async function drainUnsent(visit: Visit, stream: Chunks): Promise<void> {
 function endOfPull(stream: Chunks): Promise<void> | undefined {
   const controller = hiddenValue<{ controller?: object }>(stream, 'kState')?.controller;
   const state = hiddenValue<{ pulling?: boolean }>(controller, 'kState');
-  return state?.pulling ? new Promise((resolve) => beforeAssignment(state, 'pulling', () => resolve())) : undefined;
+  if (!controller || !state?.pulling) return undefined;
+  return new Promise((resolve) => {
+    beforeAssignment(state, 'pulling', () => resolve());
+    // These throw once the stream is cancelled, and a pull that throws leaves no other mark.
+    for (const name of ['enqueue', 'close'])
+      intercept(controller, name, (proceed, args) => (resolve(), proceed(...args)));
+  });
 }

@@ -1,13 +1,10 @@
 import type { Visit } from '../request/visit';
 import type { Chunks } from './body';
-import { runtime } from './runtime';
 
 export interface Relayed {
   readonly stream: Chunks;
   /** The Content-Length, or `NaN`. */
   readonly length: number;
-  /** Whether the runtime itself knew that length. */
-  readonly keepsLength: boolean;
   /** For `commit`: closes the scope before the body ends, and gives the error to end it with instead. */
   readonly settle: (() => Promise<Error | undefined>) | undefined;
   /** Aborts when the client leaves. */
@@ -19,7 +16,7 @@ export interface Relayed {
  * Gives the body to send in place of a streamed one, and tells the visit how it ends. A fetch-style runtime reports
  * nothing once it has the response, so the only sign is the reading of the body.
  */
-export function relay(visit: Visit, { stream, length, keepsLength, settle, signal, onHangUp }: Relayed): Chunks {
+export function relay(visit: Visit, { stream, length, settle, signal, onHangUp }: Relayed): Chunks {
   const reader = stream.getReader();
   let abandoned = false;
   let cancelled = false;
@@ -66,7 +63,7 @@ export function relay(visit: Visit, { stream, length, keepsLength, settle, signa
     finish();
   }
 
-  const relayed = new ReadableStream<Uint8Array>(
+  return new ReadableStream<Uint8Array>(
     {
       pull: (controller) => pull(controller).catch((error) => (fail(error), controller.error(error))),
       cancel(reason) {
@@ -77,9 +74,4 @@ export function relay(visit: Visit, { stream, length, keepsLength, settle, signa
     },
     { highWaterMark: 0 },
   );
-  // workerd ignores a Content-Length header, and takes the length from the stream.
-  if (!keepsLength || !runtime.FixedLengthStream || !(length >= 0)) return relayed;
-  const { readable, writable } = new runtime.FixedLengthStream(length);
-  relayed.pipeTo(writable).catch(() => {});
-  return readable;
 }

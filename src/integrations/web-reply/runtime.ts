@@ -4,6 +4,7 @@ interface Runtime {
   readonly Deno?: object;
   /** workerd */
   readonly WebSocketPair?: object;
+  readonly IdentityTransformStream?: new () => TransformStream<Uint8Array, Uint8Array>;
   readonly FixedLengthStream?: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
 }
 
