@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { whenOver } from './node-reply/connection';
 import { saveHeaders } from './node-reply/head';
-import { hiddenValue } from './node-reply/intercept';
+import { hiddenValue, intercept } from './node-reply/intercept';
 import { NodeReply } from './node-reply/reply';
 import { isWholeResponse } from './node-reply/sources';
 import type { Visit } from './request/visit';
@@ -18,6 +18,7 @@ export class Progress {
   /** The holds of the functions that may await the reply. */
   readonly #releases: (() => void)[] = [];
   readonly #awaiting: (() => void)[] = [];
+  #hijacked = false;
   #restoreHeaders: (() => void) | undefined;
 
   static of(request: object): Progress | undefined {
@@ -34,6 +35,12 @@ export class Progress {
     readonly reply: FastifyReply,
   ) {
     this.raw = NodeReply.of(visit, reply.request.raw, reply.raw);
+    intercept(reply, 'hijack', (proceed) => {
+      this.#hijacked = true;
+      // @fastify/websocket takes the socket, and never writes the response.
+      if ((reply.request as { ws?: boolean }).ws) visit.setWriting(false);
+      return proceed();
+    });
     const then = reply.then.bind(reply);
     reply.then = (fulfilled, rejected) => this.#await(then, fulfilled, rejected);
   }
@@ -59,6 +66,7 @@ export class Progress {
   closeGate(): void {
     this.raw.closeGate({
       answer: (error) => this.#answer(error),
+      isAbandoned: () => this.#hijacked,
       isRaw: () => !this.sending,
       // The reply waits for the handler, so the handler cannot wait for the reply.
       onHeld: () => this.#awaiting.splice(0).forEach((resume) => resume()),
@@ -78,11 +86,7 @@ export class Progress {
 
   #answer(error: Error): void {
     const { reply } = this;
-    // Fastify has let go of a hijacked reply, and none of its error handling can reach it.
-    if (reply.sent) {
-      reply.log.error({ err: error }, 'The commit of a hijacked reply failed');
-      return void reply.raw.end();
-    }
+    if (this.#hijacked) return void reply.raw.end();
     this.#restoreHeaders!();
     for (const name of Object.keys(hiddenValue(reply, 'fastify.reply.trailers') ?? {})) reply.removeTrailer(name);
     reply.code(500).send(error);

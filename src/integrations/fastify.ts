@@ -4,6 +4,7 @@ import type { Scope } from '../scope';
 import { watchRoutes } from './fastify-handlers';
 import { Progress } from './fastify-progress';
 import { watchSetup } from './fastify-setup';
+import { isCancellation } from './node-reply/sources';
 import type { ScopeOptions } from './options';
 import { mount, unsupportedVersion } from './request/mount';
 
@@ -73,7 +74,7 @@ function watchRequests(app: FastifyInstance): void {
   app.decorateRequest('scope');
   watchRoutes(app);
   app.addHook('onError', (request, _reply, error, done) => {
-    Progress.of(request)?.visit.fail(error);
+    Progress.of(request)?.visit.fail(isCancellation(error) ? undefined : error);
     done();
   });
   app.addHook('onSend', (request, _reply, payload, done) => {

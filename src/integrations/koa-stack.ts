@@ -1,9 +1,12 @@
 import type { Context, Middleware, Next } from 'koa';
 import type { Scope } from '../scope';
-import { visitOf } from './request/mount';
+import { http2StreamOf } from './node-reply/connection';
+import type { NodeReply } from './node-reply/reply';
+import { isNodeStream } from './node-reply/sources';
 
 /** Where one request is in the app's own list of middleware. */
 interface Position {
+  readonly reply: NodeReply;
   /** The scope that the rest of that list gets. A router's or a mounted app's scope is not it. */
   scope: Scope;
   /** The `next` of the entry that is running. */
@@ -14,10 +17,10 @@ const positions = new WeakMap<Context, Position>();
 const watched = new WeakSet<Middleware>();
 
 /** Puts the scope on the context. Returns the function that gives the middleware further up its own scope back. */
-export function enterStack(context: Context, scope: Scope, next: Next): () => void {
+export function enterStack(reply: NodeReply, context: Context, scope: Scope, next: Next): () => void {
   const position = positions.get(context);
   const outerScope = position && context.scope;
-  if (position === undefined) positions.set(context, { scope, next: undefined });
+  if (position === undefined) positions.set(context, { reply, scope, next: undefined });
   else if (position.next === next) position.scope = scope;
   context.scope = scope;
   // Koa reads this list on each request, so an entry can be replaced in place.
@@ -42,8 +45,16 @@ function watch(entry: Middleware): Middleware {
   return proxy;
 }
 
+/** Middleware further up may replace a stream with one that compresses it, or drop it. */
+export function watchStream({ sources, response }: NodeReply, body: unknown): void {
+  if (!isNodeStream(body)) return;
+  sources.watchBody(body);
+  // Koa destroys a body when the response closes, and misses an HTTP/2 stream that has closed already.
+  if (http2StreamOf(response)?.destroyed) body.destroy();
+}
+
 async function runEntry(position: Position, context: Context, next: Next, run: () => unknown): Promise<unknown> {
-  const visit = visitOf(context)!;
+  const { visit } = position.reply;
   const release = visit.hold();
   const callerScope = context.scope;
   context.scope = position.scope;
@@ -55,6 +66,7 @@ async function runEntry(position: Position, context: Context, next: Next, run: (
     throw error;
   } finally {
     context.scope = callerScope;
+    watchStream(position.reply, context.body);
     release();
   }
 }

@@ -1,6 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import type { Scope } from '../scope';
-import { enterStack } from './koa-stack';
+import { enterStack, watchStream } from './koa-stack';
 import { isGone } from './node-reply/connection';
 import { watchForRefusal } from './node-reply/refusal';
 import { NodeReply } from './node-reply/reply';
@@ -28,7 +28,7 @@ export function requestScope(container: Scope, options?: RequestScopeOptions): M
     if (typeof next !== 'function') throw unsupportedVersion('Koa', '2.15 or 3');
     const { visit, layer, repeated } = open(context);
     const reply = NodeReply.of(visit, context.req, context.res);
-    const leaveStack = enterStack(context, layer.scope, next);
+    const leaveStack = enterStack(reply, context, layer.scope, next);
     if (repeated) return void (await next().finally(leaveStack));
     const settles = layer === visit.committer;
     if (settles) reply.closeGate({ answer: (error) => context.onerror(error), isRaw: () => true });
@@ -66,6 +66,8 @@ function watchBody(reply: NodeReply, context: Context): void {
   const { visit, response, sources } = reply;
   if (context.respond === false) return;
   const body: unknown = context.body;
+  watchStream(reply, body);
+  response.on('pipe', (source) => isGone(reply.request, response) && watchStream(reply, source));
   if (isWhole(body)) reply.isWhole = () => context.body === body;
   // Koa is about to send any other body in one step.
   if (!sources.watchBody(body)) return visit.setWriting(false);

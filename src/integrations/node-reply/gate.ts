@@ -15,6 +15,8 @@ export interface GateHooks {
   beforeVerdict?(): void;
   /** Whether the handler writes to the response itself, and so may be waiting for it to finish. */
   isRaw?(): boolean;
+  /** Whether the framework has let go of the response, so that `answer` cannot reach its error handling. */
+  isAbandoned?(): boolean;
   /** Called when the end of the reply starts to wait, and when it has been let through. */
   onHeld?(): void;
   onPassed?(): void;
@@ -130,9 +132,9 @@ export class Gate {
     return this.visit.isGood(this.#status);
   }
 
-  /** An adapter may have settled before the framework began to write. */
+  /** An adapter may have settled before the framework began to write. And nothing is kept from a client that has gone. */
   #isOpen(): boolean {
-    if (this.#state === 'watching' && this.visit.settled) this.#open();
+    if (this.#state === 'watching' && (this.visit.settled || isGone(this.request, this.response))) this.#open();
     return this.#state === 'open';
   }
 
@@ -144,7 +146,8 @@ export class Gate {
     // Without the gate, nothing could change the head from here on.
     const restoreHead = saveHead(this.response);
     for (const flag of SENT_FLAGS) this.#pretend(flag);
-    const canAnswer = (): boolean => this.#begunGood === undefined && !isGone(this.request, this.response);
+    const canAnswer = (): boolean =>
+      this.#begunGood === undefined && !isGone(this.request, this.response) && !this.hooks.isAbandoned?.();
     this.visit
       .settle({ good, canAnswer, ignoresHolds })
       .then((error) => {

@@ -57,6 +57,12 @@ export function applyHead(response: ServerResponse, [status, second, third]: unk
   }
 }
 
+/** The Content-Length that went out, or `NaN`. One that was passed to `writeHead` is only in the head's text. */
+export function sentLengthOf(response: ServerResponse): number {
+  const text = (response as { _header?: unknown })._header;
+  return Number(response.getHeader('content-length') ?? /^content-length: *(\d+)/im.exec(String(text))?.[1]);
+}
+
 export function byteLengthOf(chunk: unknown, encoding: unknown): number {
   if (typeof chunk !== 'string') return (chunk as Uint8Array | null | undefined)?.byteLength ?? 0;
   return Buffer.byteLength(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : undefined);

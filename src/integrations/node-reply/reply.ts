@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { Visit } from '../request/visit';
-import { whenOver } from './connection';
+import { http2StreamOf, whenOver } from './connection';
 import { Gate, type GateHooks } from './gate';
-import { byteLengthOf } from './head';
+import { byteLengthOf, sentLengthOf } from './head';
 import { intercept, interceptOutermost, type Around } from './intercept';
 import { isCancellation, Sources } from './sources';
 import { endWithSocket, webSocketOn } from './websocket';
@@ -45,7 +45,9 @@ export class NodeReply {
     intercept(response, 'destroy', (proceed, args) => {
       if (args[0] && !isCancellation(args[0])) visit.fail(args[0]);
       this.#stopWriting();
-      return proceed(...args);
+      // Without an error, HTTP/2 closes the stream in good order, and the client takes its part of the body for all.
+      const mustCut = this.gate && !this.#ended && !args[0] && http2StreamOf(response);
+      return mustCut ? proceed(new Error('The response was destroyed.')) : proceed(...args);
     });
     this.#intercept('write', (proceed, args) => {
       this.uses++;
@@ -100,19 +102,17 @@ export class NodeReply {
   }
 
   #count([chunk, encoding]: unknown[]): void {
-    if (this.response.hasHeader('content-length')) this.#bytes += byteLengthOf(chunk, encoding);
+    if (!this.response.chunkedEncoding) this.#bytes += byteLengthOf(chunk, encoding);
   }
 
   #onOver(cut: boolean): void {
     const { visit, request, response } = this;
     const ended = this.#ended || (response.writableEnded && !this.gate?.holding);
     // A client that has counted all the bytes of a file may leave before the server has found the file's end.
-    const leftSatisfied =
-      !ended &&
-      this.#bytes > 0 &&
-      this.#bytes >= Number(response.getHeader('content-length')) &&
-      !request.socket.errored;
-    const delivered = (ended && !cut) || leftSatisfied;
+    const leftSatisfied = !ended && this.#bytes > 0 && this.#bytes >= sentLengthOf(response) && !request.socket.errored;
+    // HTTP/2 closes the stream of a HEAD request as its head goes out.
+    const isHeadOut = request.method === 'HEAD' && response.headersSent;
+    const delivered = ((ended || isHeadOut) && !cut) || leftSatisfied;
     if (!delivered) {
       this.sources.hangUp();
       visit.fail();

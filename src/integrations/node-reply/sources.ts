@@ -5,6 +5,13 @@ import { hiddenValue, intercept } from './intercept';
 /** What Node's own `finished()` uses to watch a web stream without reading it. */
 const WEB_STREAM_CLOSED = Symbol.for('nodejs.webstream.isClosedPromise');
 
+const CANCELLATIONS: unknown[] = [
+  'ERR_STREAM_PREMATURE_CLOSE',
+  'ABORT_ERR',
+  'ERR_STREAM_UNABLE_TO_PIPE',
+  'ERR_HTTP2_INVALID_STREAM',
+];
+
 interface WebStreamState {
   readonly controller?: object;
   readonly closeRequested?: boolean;
@@ -62,6 +69,9 @@ export class Sources {
       hasUpstream = true;
       this.#watch(upstream, 'upstream');
     });
+    const stopAtCall = (names: string[]): void => {
+      for (const name of names) intercept(source, name, (proceed, args) => (stop(), proceed(...args)));
+    };
     const onClose = (): void => {
       const { errored, readableEnded } = source;
       const failed = Boolean(errored) && !isCancellation(errored);
@@ -69,9 +79,11 @@ export class Sources {
       if (failed && (role === 'body' || source.readableDidRead)) visit.fail(errored);
       else if (failed) this.#failWithReply(errored);
       if (role === 'body' || (role === 'piped' && !readableEnded)) visit.setWriting(false);
-      const isFedByHand = role !== 'body' && !failed && !hasUpstream && (source as Duplex).writableEnded === false;
-      if (isFedByHand) intercept(source, 'end', (proceed, args) => (stop(), proceed(...args)));
-      else stop();
+      const isFedByHand = role !== 'body' && !hasUpstream && (source as Duplex).writableEnded === false;
+      if (failed || readableEnded) stop();
+      else if (isFedByHand) stopAtCall(['end', 'destroy']);
+      else if (isAwaitingRead(source)) stopAtCall(['push', 'destroy']);
+      else if (!wrapsWebStream(source)) stop();
     };
     if (source.readableEnded) stop();
     if (source.closed) onClose();
@@ -110,6 +122,21 @@ export class Sources {
   }
 }
 
+/** Node closes a stream without waiting for its async `read`. */
+function isAwaitingRead(source: Readable): boolean {
+  const { _read, _readableState } = source as { _read?: unknown; _readableState?: { reading?: boolean } };
+  return isAsyncFunction(_read) && _readableState?.reading === true;
+}
+
+/** One from `Readable.fromWeb` closes when it has cancelled its web stream, whose source may still be running. */
+function wrapsWebStream(source: Readable): boolean {
+  return Object.hasOwn(source, '_read') && String(Reflect.get(source, '_read')).includes('PromisePrototypeThen');
+}
+
+function isAsyncFunction(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object AsyncFunction]';
+}
+
 /** Whether it is a `Response` that Node made from a string, bytes or a blob. */
 export function isWholeResponse(body: unknown): boolean {
   if (Object.prototype.toString.call(body) !== '[object Response]') return false;
@@ -119,5 +146,5 @@ export function isWholeResponse(body: unknown): boolean {
 /** The errors that Node gives a stream whose reader has gone. They are not the stream's own. */
 export function isCancellation(error: unknown): boolean {
   const code = (error as { code?: unknown } | null)?.code;
-  return code === 'ERR_STREAM_PREMATURE_CLOSE' || code === 'ABORT_ERR' || code === 'ERR_STREAM_UNABLE_TO_PIPE';
+  return CANCELLATIONS.includes(code);
 }

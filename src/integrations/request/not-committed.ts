@@ -19,7 +19,7 @@ function takesOutcome({ source, value, disposer }: Entry): boolean {
 export function notCommitted(names: readonly string[]): TenureError {
   return new TenureError(
     'NOT_COMMITTED',
-    `A request had a good reply, but the disposer of ${names.join(', ')} was given the outcome "unknown". ` +
+    `A request had a good reply, but its scope closed as "unknown", and this takes the outcome: ${names.join(', ')}. ` +
       'If it commits on "succeeded", the work was rolled back.',
     'Pass commit: true to requestScope(), or commit: false if this is what you want.',
     { trail: [{ key: names[0], lifetime: 'scoped' }] },

@@ -159,7 +159,7 @@ export class Visit {
     const depth = this.layers.indexOf(this.committer!);
     // After a hang-up, a server may end the reply because it has cancelled the body, whose source runs on.
     const isBusy = (): boolean =>
-      (!ignoresHolds && this.#activity.isHeld(depth)) || this.#activity.hasSource(this.#reply !== 'stalled');
+      (!ignoresHolds && this.#activity.isHeld(depth)) || this.#activity.hasSource(good && this.#reply !== 'stalled');
     if (good && isBusy()) await this.#waitWhile(isBusy);
     // Never under running code. A reply that gave up on that code has failed, and promises nothing.
     const error = isBusy() ? undefined : await this.#closeLayers(depth, () => good && canAnswer());
