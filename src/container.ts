@@ -20,14 +20,14 @@ import type {
 } from './registration/providers';
 import {
   readAlias,
-  readDecorated,
+  readClasses,
   readOverride,
   readService,
   readSupplied,
   readValue,
   readWrapper,
 } from './registration/read';
-import { invalidRegistration } from './registration/registration';
+import { invalidRegistration, type Registration } from './registration/registration';
 import { Registry } from './registration/registry';
 import { KIND } from './registration/symbols';
 import { OWNER, Scope } from './scope';
@@ -61,7 +61,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
   >(key: K, provider: Provider<K, T, D, C, F> & SingletonFields): this;
   singleton(key: Key, provider?: object): this {
-    this.#registryFor(key).add(readService(key, 'singleton', provider));
+    this.#add(this.#registryFor(key), readService(key, 'singleton', provider));
     return this;
   }
 
@@ -75,7 +75,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
   >(key: K, provider: Provider<K, T, D, C, F> & ScopedFields): this;
   scoped(key: Key, provider?: object): this {
-    this.#registryFor(key).add(readService(key, 'scoped', provider));
+    this.#add(this.#registryFor(key), readService(key, 'scoped', provider));
     return this;
   }
 
@@ -89,7 +89,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
   >(key: K, provider: Provider<K, T, D, C, F>): this;
   transient(key: Key, provider?: object): this {
-    this.#registryFor(key).add(readService(key, 'transient', provider));
+    this.#add(this.#registryFor(key), readService(key, 'transient', provider));
     return this;
   }
 
@@ -119,8 +119,8 @@ export class Container extends Scope {
 
   /** Registers decorated classes, and every decorated class that they reach. */
   register(...classes: ClassKey<unknown>[]): this {
-    const registry = this.#runtime.edit();
-    for (const registration of classes.flatMap(readDecorated)) registry.add(registration);
+    const registry = this.#runtime.edit(classes[0]);
+    for (const registration of readClasses(classes)) this.#add(registry, registration);
     for (const target of classes) registry.roots.push(target);
     return this;
   }
@@ -133,14 +133,17 @@ export class Container extends Scope {
     C = unknown,
     F extends PropertyKey = never,
   >(key: K, provider: Wrapper<Resolved<K>, T, D, C, F>): this {
-    this.#registryFor(key).wrappers.push(readWrapper(key, provider));
+    const { wrappers } = this.#registryFor(key);
+    const wrapper = readWrapper(key, provider);
+    wrappers.push(wrapper);
+    this.#runtime.warnOf(wrapper);
     return this;
   }
 
   /** Applies modules, each at most once. */
   use(...modules: Module[]): this {
     for (const module of modules) {
-      const applied = this.#runtime.edit().modules;
+      const applied = this.#runtime.edit(module).modules;
       checkArgument('A module', module, FUNCTION);
       if (applied.includes(module)) continue;
       applied.push(module);
@@ -176,7 +179,7 @@ export class Container extends Scope {
     const runtime = this.#runtime;
     const { registry, settings, owner } = runtime;
     if (owner.closing?.grace !== undefined) throw disposedError(owner);
-    runtime.seal();
+    runtime.seal('createChild');
     return new Container(
       undefined,
       new Runtime(new Registry(registry.scopes, registry), settings, runtime, Scope.over),
@@ -198,7 +201,12 @@ export class Container extends Scope {
     if (key === Scope || key === ScopeSignal) {
       throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
     }
-    return this.#runtime.edit();
+    return this.#runtime.edit(key);
+  }
+
+  #add(registry: Registry, registration: Registration): void {
+    registry.add(registration);
+    this.#runtime.warnOf(registration);
   }
 }
 

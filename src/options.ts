@@ -9,7 +9,7 @@ export interface ContainerOptions {
   readonly jit?: boolean;
   /** Records where each scope, handle and lease was opened, for leak reports. It is slow. */
   readonly debug?: boolean;
-  /** Gets likely leaks, and errors that no caller is left to receive. The default is `console.warn`. */
+  /** Gets likely leaks and mistakes, and errors that no caller is left to receive. The default is `console.warn`. */
   readonly onWarning?: (warning: TenureError) => void;
 }
 
@@ -38,5 +38,12 @@ export function readSettings(options: ContainerOptions | undefined): Settings {
       console.warn(warning, error);
     }
   };
-  return { jit, debug, warn, tracer: undefined };
+  let warned: Map<unknown, Set<string>> | undefined;
+  const warnOnce = (warning: TenureError, subject: unknown): void => {
+    const messages = (warned ??= new Map<unknown, Set<string>>()).get(subject) ?? new Set();
+    if (messages.has(warning.message)) return;
+    warned.set(subject, messages.add(warning.message));
+    warn(warning);
+  };
+  return { jit, debug, warn, warnOnce, tracer: undefined };
 }

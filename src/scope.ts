@@ -109,7 +109,7 @@ export class Scope implements AsyncDisposable, Disposable {
     const runtime = this.#runtime;
     if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
     if (owner.closing?.grace !== undefined) throw disposedError(owner);
-    runtime.seal();
+    runtime.seal('createScope');
     return new Scope(new Owner(runtime, false, name, owner));
   }
 

@@ -121,7 +121,7 @@ export function keep(
   if (dispose === undefined) {
     // What is borrowed is never probed. A constructor all but always gives a new object, so it is asked afterwards.
     if (!isArgument && (recipe === 'class' || isUnclaimed(owner, value))) disposer = probe(step, value as object);
-  } else if (dispose !== false) disposer = dispose;
+  } else if (dispose !== false) disposer = dispose as Entry['disposer'];
   else if (isUnclaimed(owner, value)) owner.borrow(value);
 
   if (disposer !== undefined) {

@@ -10,9 +10,9 @@ import { check } from '../plan/check';
 import { Planner } from '../plan/planner';
 import { invalidGraph } from '../plan/problems';
 import type { Step } from '../plan/step';
-import { isDependency, keyAdvice } from '../registration/dependencies';
+import { isDependency, keyAdvice, keyUnder } from '../registration/dependencies';
 import { isKey } from '../registration/keys';
-import type { Registration } from '../registration/registration';
+import { layersOf, membersOf, type Registration } from '../registration/registration';
 import { Registry } from '../registration/registry';
 import { Route } from './route';
 import { visitUses } from './uses';
@@ -27,8 +27,9 @@ export class Runtime implements Host {
   /** By key, for the keys that were asked for directly. */
   readonly routes = new Map<unknown, Route>();
   readonly visitUses = visitUses;
-  sealed = false;
 
+  /** The call that sealed it, and the key that was given to that call. */
+  private sealedBy: [call: string, key?: unknown] | undefined = undefined;
   private knownPlanner: Planner | undefined = undefined;
   private readonly routesByStep = new Map<Step, Route>();
   private knownWritten: Set<Step> | undefined = undefined;
@@ -56,14 +57,16 @@ export class Runtime implements Host {
     return (this.knownWritten ??= new Set());
   }
 
-  /** The registry, for a change. */
-  edit(): Registry {
+  /** The registry, for a change to `subject`, which is a key or a module. */
+  edit(subject: unknown): Registry {
     if (this.owner.state >= State.TearingDown) throw disposedError(this.owner);
-    if (this.sealed) {
+    if (this.sealedBy) {
+      const [call, key] = this.sealedBy;
       throw new TenureError(
         'CONTAINER_SEALED',
-        'The container is in use, so its registrations are fixed.',
-        'Register before the first resolve, or use fork() for a fresh copy, or createChild() to add to it.',
+        `${nameOf(subject)} cannot be registered or changed: ${call}(${key === undefined ? '' : nameOf(keyUnder(key))}) has sealed the container.`,
+        'Register before that call, or use fork() for a fresh copy, or createChild() to add to it.',
+        { trail: [{ key: subject, lifetime: 'refused' }] },
       );
     }
     this.knownPlanner = undefined;
@@ -72,7 +75,7 @@ export class Runtime implements Host {
 
   override(override: Registration): void {
     const { key, recipe, use } = override;
-    const registry = this.edit();
+    const registry = this.edit(key);
     const { planner } = this;
     if (!planner.catalog.get(key))
       throw planner.catalog.notRegistered(key, 'override() replaces a registration: register the key first.');
@@ -80,6 +83,22 @@ export class Runtime implements Host {
     for (const holder of holders.length > 0 ? holders : [registry]) holder.override(override);
     if (recipe === 'value') registry.values.push(use);
     this.knownPlanner = undefined;
+    this.warnOf(override);
+  }
+
+  /** Gives the warnings that a registration came with. */
+  warnOf({ warnings, use }: Registration): void {
+    if (warnings !== undefined) for (const warning of warnings) this.settings.warnOnce(warning, use);
+  }
+
+  /** Every warning that can be known without building anything, each with the registration that it is about. */
+  warnings(): [warning: TenureError, about: Registration][] {
+    const { catalog } = this.planner;
+    const layers = [...catalog.registrations()].flatMap(membersOf).flatMap(layersOf);
+    return [
+      ...catalog.warnings,
+      ...layers.flatMap((layer) => (layer.warnings ?? []).map((each) => [each, layer] as [TenureError, Registration])),
+    ];
   }
 
   /** A fork of a child container has copies of its parents' registries, which are as much its own. */
@@ -89,9 +108,10 @@ export class Runtime implements Host {
     return registries;
   }
 
-  seal(): void {
-    if (this.sealed) return;
-    this.sealed = true;
+  seal(call: string, key?: unknown): void {
+    if (this.sealedBy) return;
+    this.sealedBy = [call, key];
+    for (const [warning, { use }] of this.planner.catalog.warnings) this.settings.warnOnce(warning, use);
     for (const { values } of this.ownRegistries())
       for (const value of values) if (isObject(value)) this.owner.borrow(value);
   }
@@ -100,6 +120,7 @@ export class Runtime implements Host {
   validate(): Step[] {
     const roots = this.planner.roots();
     const problems = check(this.planner, roots, Infinity);
+    for (const [warning, { use }] of this.warnings()) this.settings.warnOnce(warning, use);
     if (problems.length > 0) throw invalidGraph(problems);
     return roots;
   }
@@ -109,7 +130,7 @@ export class Runtime implements Host {
     if (!isDependency(dependency))
       throw invalidArgument(`Cannot resolve ${kindOf(dependency)}.`, keyAdvice(dependency));
     const { planner } = this;
-    this.seal();
+    this.seal('resolve', dependency);
     const step = planner.stepFor(dependency);
     const [problem] = check(planner, [step], 1);
     // Copied for the sake of its stack trace, which the check's own frames have filled.

@@ -22,7 +22,7 @@ export async function start(runtime: Runtime, options: StartOptions | undefined)
   const { owner } = runtime;
   const timeout = options?.timeout;
   if (owner.state >= State.TearingDown) throw disposedError(owner);
-  runtime.seal();
+  runtime.seal('start');
 
   let first: TenureError | undefined;
   let others: unknown[] | undefined = [];

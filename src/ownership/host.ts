@@ -6,6 +6,8 @@ export interface Settings {
   readonly jit: boolean;
   readonly debug: boolean;
   readonly warn: (warning: TenureError) => void;
+  /** Like `warn`, but a container, its children and its forks give the same warning about one `subject` only once. */
+  readonly warnOnce: (warning: TenureError, subject: unknown) => void;
   /** Told when a construction or disposal starts; the function that it returns is told how that ended. */
   tracer: ((kind: 'construct' | 'dispose', source: Source, owner: Owner) => (failed: boolean) => void) | undefined;
 }

@@ -15,6 +15,8 @@ import type { Registry } from './registry';
 export class Catalog {
   /** Keys that have a wrapper and nothing to wrap. */
   readonly unwrappable: Key[] = [];
+  /** What looks wrong only once everything is counted in, each with the registration that it is about. */
+  readonly warnings: [warning: TenureError, about: Registration][] = [];
   private readonly own: Registry;
 
   constructor(
@@ -98,7 +100,9 @@ export class Catalog {
     try {
       for (const registration of readDecorated(target)) {
         const existing = this.get(registration.key);
-        if (!existing || (existing.multi && registration.multi)) this.own.add(registration);
+        if (existing && !(existing.multi && registration.multi)) continue;
+        this.own.add(registration);
+        for (const warning of registration.warnings ?? []) this.warnings.push([warning, registration]);
       }
     } catch (error) {
       // Reported by whoever needs the class, with their path. An override can still replace it.

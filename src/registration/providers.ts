@@ -75,11 +75,21 @@ type Complete<Default, C, F, Lead = []> = IfAny<
     : IfAny<F, 'useClass', unknown, Mistake<'give useClass, useFactory or useAsyncFactory'>>
 >;
 
+/** The name of a method of `T` that needs no arguments. */
+export type MethodName<T> = unknown extends T
+  ? string | symbol
+  : {
+      [Name in keyof NonNullable<T>]-?: NonNullable<T>[Name] extends () => unknown ? Name : never;
+    }[keyof NonNullable<T>];
+
 export interface Lifecycle<T> {
   /** Awaited before anyone sees the instance. It makes the provider async. */
   readonly init?: (instance: Given<T>) => unknown;
-  /** Replaces the instance's own disposer. `false` means that someone else owns it. */
-  readonly dispose?: Disposer<Given<T>> | false;
+  /**
+   * How the instance is ended: by this function, by its method of this name, or with `true` by its own disposer.
+   * `false` means that someone else owns it.
+   */
+  readonly dispose?: Disposer<Given<T>> | MethodName<Given<T>> | boolean;
 }
 
 export interface Placement {
@@ -116,12 +126,17 @@ export type Wrapper<Inner, T, D extends Deps, C, F extends PropertyKey> = Writte
 
 export type Override<Value, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
   Source<unknown, T, D, C, F> &
-  Pick<Lifecycle<T>, 'dispose'> & {
+  Lifecycle<T> & {
     /** A ready value. It is borrowed: the test keeps its mock. */
-    readonly useValue?: IfAny<F, SourceField | 'deps' | 'dispose', Mistake<'useValue takes no other field'>, Value>;
+    readonly useValue?: IfAny<
+      F,
+      SourceField | 'deps' | 'init' | 'dispose',
+      Mistake<'useValue takes no other field'>,
+      Value
+    >;
   } & IfAny<F, 'useValue', { readonly useValue: Value }, Complete<unknown, Given<C>, F>>;
 
 export interface ValueOptions<T> extends Placement {
-  /** Hands the value to the container, to be disposed by its own disposer or by this function. */
-  readonly dispose?: boolean | Disposer<T>;
+  /** Hands the value to the container, to be disposed by its own disposer, by this method or by this function. */
+  readonly dispose?: boolean | MethodName<T> | Disposer<T>;
 }

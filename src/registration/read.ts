@@ -24,27 +24,29 @@ interface ProviderFields extends PlacementFields, Partial<Pick<Registration, 'de
 
 const CIRCULAR_IMPORT = 'A circular import often causes this: register once every module has loaded.';
 
+const DISPOSE: Rule = [
+  "a function, a method's name, true or false",
+  (value) => ['function', 'boolean', 'symbol'].includes(typeof value) || NAME[1](value),
+];
 const SOURCE = {
   deps: ['an array', Array.isArray],
   useClass: FUNCTION,
   useFactory: FUNCTION,
   useAsyncFactory: FUNCTION,
-  dispose: ['a function or false', (value) => value === false || typeof value === 'function'],
+  init: FUNCTION,
+  dispose: DISPOSE,
 } satisfies Record<string, Rule>;
 const PLACEMENT = { multi: BOOLEAN, fallback: BOOLEAN };
-const SERVICE = { ...SOURCE, init: FUNCTION, ...PLACEMENT };
+const SERVICE = { ...SOURCE, ...PLACEMENT };
 
 const SINGLETON = rules({ ...SERVICE, eager: BOOLEAN });
 const SCOPED = rules({ ...SERVICE, in: NAME });
 const TRANSIENT = rules(SERVICE);
-const WRAPPER = rules({ ...SOURCE, init: FUNCTION });
+const WRAPPER = rules(SOURCE);
 const OVERRIDE = rules({ useValue: ['a value', () => true], ...SOURCE });
 const ALIAS = rules(PLACEMENT);
 const SUPPLIED = rules({ in: NAME });
-const VALUE = rules({
-  ...PLACEMENT,
-  dispose: ['true, false or a function', (value) => typeof value === 'boolean' || typeof value === 'function'],
-});
+const VALUE = rules({ ...PLACEMENT, dispose: DISPOSE });
 
 export function readService(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
   if (typeof key === 'function' && !isDescribed(key)) {
@@ -104,6 +106,11 @@ export function readOverride(key: unknown, provider: unknown): Registration {
     );
   }
   return createRegistration(key, 'transient', 'value', useValue, undefined);
+}
+
+/** What one call of `register` adds. */
+export function readClasses(classes: readonly unknown[]): Registration[] {
+  return classes.flatMap(readDecorated);
 }
 
 /** A decorated class's registration, then the alias that it `provides`, if any. */

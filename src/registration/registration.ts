@@ -18,7 +18,7 @@ export interface Registration {
   deps: readonly unknown[];
   fields?: readonly FieldSetter[];
   init?: (instance: unknown) => unknown;
-  dispose?: Disposer<unknown> | false;
+  dispose?: Disposer<unknown> | boolean | string | symbol;
   eager?: boolean;
   in?: string;
   multi?: boolean;
@@ -29,6 +29,8 @@ export interface Registration {
   inner?: Registration;
   /** What this one overrides. */
   replaces?: Registration;
+  /** What looks wrong with it, though it may be meant. The container gives each as a warning, once. */
+  warnings?: readonly TenureError[];
   /** How many parents the holding container has. With `index`, it finds a plan's step without hashing. */
   level: number;
   index: number;
@@ -72,6 +74,7 @@ export function createRegistration(
     previous: undefined,
     inner: undefined,
     replaces: undefined,
+    warnings: undefined,
     level: 0,
     index: 0,
   };
@@ -94,6 +97,11 @@ export function layersOf(outermost: Registration): Registration[] {
   for (let layer: Registration | undefined = outermost; layer; layer = layer.inner ?? layer.replaces)
     layers.push(layer);
   return layers;
+}
+
+/** A warning. `fix` should name the one field that states the intent, and so silences it. */
+export function suspectRegistration(key: unknown, problem: string, fix: string): TenureError {
+  return new TenureError('SUSPECT_REGISTRATION', problem, fix, { trail: [{ key, lifetime: 'suspect' }] });
 }
 
 export function invalidRegistration(key: unknown, problem: string, fix: string): TenureError {
