@@ -1,3 +1,4 @@
+import { runtimeOf } from './build/instances';
 import { Runtime } from './build/runtime';
 import { start, type StartOptions } from './build/start';
 import { checkArgument, FUNCTION } from './errors/arguments';
@@ -40,15 +41,12 @@ export class Container extends Scope {
   /** @internal Unlike `Scope`, it is an ordinary key. */
   static override readonly [KIND] = undefined;
 
-  readonly #runtime: Runtime;
-
   constructor(options?: ContainerOptions);
   /** @internal */
   constructor(options: undefined, runtime: Runtime);
   constructor(options?: ContainerOptions, given?: Runtime) {
     const runtime = given instanceof Runtime ? given : createRuntime(options);
     super(runtime.owner);
-    this.#runtime = runtime;
   }
 
   /** One instance, owned by this container. */
@@ -61,7 +59,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
   >(key: K, provider: Provider<K, T, D, C, F> & SingletonFields): this;
   singleton(key: Key, provider?: object): this {
-    this.#add(this.#registryFor(key), readService(key, 'singleton', provider));
+    add(this, registryFor(this, key), readService(key, 'singleton', provider));
     return this;
   }
 
@@ -75,7 +73,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
   >(key: K, provider: Provider<K, T, D, C, F> & ScopedFields): this;
   scoped(key: Key, provider?: object): this {
-    this.#add(this.#registryFor(key), readService(key, 'scoped', provider));
+    add(this, registryFor(this, key), readService(key, 'scoped', provider));
     return this;
   }
 
@@ -89,16 +87,17 @@ export class Container extends Scope {
     F extends PropertyKey = never,
   >(key: K, provider: Provider<K, T, D, C, F>): this;
   transient(key: Key, provider?: object): this {
-    this.#add(this.#registryFor(key), readService(key, 'transient', provider));
+    add(this, registryFor(this, key), readService(key, 'transient', provider));
     return this;
   }
 
   /** A ready value. It is borrowed, unless `dispose` hands it to the container. */
   value<K extends Key>(key: K, value: Resolved<K>, options?: ValueOptions<Resolved<K>>): this {
-    const registry = this.#registryFor(key);
+    const registry = registryFor(this, key);
     const registration = readValue(key, value, options);
     const handOver =
-      options?.dispose && prepareHandOver(this[OWNER], key, value, options.dispose as true | Disposer<unknown>);
+      options?.dispose &&
+      prepareHandOver(this[OWNER], key, value, options.dispose as true | string | Disposer<unknown>);
     registry.add(registration);
     registry.values.push(value);
     if (handOver) handOver();
@@ -107,20 +106,20 @@ export class Container extends Scope {
 
   /** Another name for the instance of `target`. */
   alias<K extends Key>(key: K, target: Key<Resolved<K>>, options?: Placement): this {
-    this.#registryFor(key).add(readAlias(key, target, options));
+    registryFor(this, key).add(readAlias(key, target, options));
     return this;
   }
 
   /** Declares a value that each scope brings with `supply`. */
   supplied(key: Key, options?: ScopedFields): this {
-    this.#registryFor(key).add(readSupplied(key, options));
+    registryFor(this, key).add(readSupplied(key, options));
     return this;
   }
 
   /** Registers decorated classes, and every decorated class that they reach. */
   register(...classes: ClassKey<unknown>[]): this {
-    const registry = this.#runtime.edit(classes[0]);
-    for (const registration of readClasses(classes)) this.#add(registry, registration);
+    const registry = runtimeBehind(this).edit(classes[0]);
+    for (const registration of readClasses(classes)) add(this, registry, registration);
     for (const target of classes) registry.roots.push(target);
     return this;
   }
@@ -133,17 +132,17 @@ export class Container extends Scope {
     C = unknown,
     F extends PropertyKey = never,
   >(key: K, provider: Wrapper<Resolved<K>, T, D, C, F>): this {
-    const { wrappers } = this.#registryFor(key);
+    const { wrappers } = registryFor(this, key);
     const wrapper = readWrapper(key, provider);
     wrappers.push(wrapper);
-    this.#runtime.warnOf(wrapper);
+    runtimeBehind(this).warnOf(wrapper);
     return this;
   }
 
   /** Applies modules, each at most once. */
   use(...modules: Module[]): this {
     for (const module of modules) {
-      const applied = this.#runtime.edit(module).modules;
+      const applied = runtimeBehind(this).edit(module).modules;
       checkArgument('A module', module, FUNCTION);
       if (applied.includes(module)) continue;
       applied.push(module);
@@ -160,13 +159,13 @@ export class Container extends Scope {
     C = unknown,
     F extends PropertyKey = never,
   >(key: K, provider: Override<Resolved<K>, T, D, C, F>): this {
-    this.#runtime.override(readOverride(key, provider));
+    runtimeBehind(this).override(readOverride(key, provider));
     return this;
   }
 
   /** An independent, unsealed container with the same registrations and options, and no instances. */
   fork(): Container {
-    const { registry, settings, owner } = this.#runtime;
+    const { registry, settings, owner } = runtimeBehind(this);
     if (owner.state === State.Closed) throw disposedError(owner);
     return new Container(
       undefined,
@@ -176,7 +175,7 @@ export class Container extends Scope {
 
   /** An unsealed container that adds to and shadows this one, shares its singletons, and closes before it. */
   createChild(): Container {
-    const runtime = this.#runtime;
+    const runtime = runtimeBehind(this);
     const { registry, settings, owner } = runtime;
     if (owner.closing?.grace !== undefined) throw disposedError(owner);
     runtime.seal('createChild');
@@ -188,26 +187,32 @@ export class Container extends Scope {
 
   /** Checks every registration, and throws one `INVALID_GRAPH` with every problem. It builds and seals nothing. */
   validate(): this {
-    this.#runtime.validate();
+    runtimeBehind(this).validate();
     return this;
   }
 
   /** Validates, then builds the async and `eager` singletons. If that fails, the container is disposed. */
   start(options?: StartOptions): Promise<void> {
-    return start(this.#runtime, options);
+    return start(runtimeBehind(this), options);
   }
+}
 
-  #registryFor(key: Key): Registry {
-    if (key === Scope || key === ScopeSignal) {
-      throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
-    }
-    return this.#runtime.edit(key);
-  }
+// Functions, not private members, so that they work on a proxy of a container too.
 
-  #add(registry: Registry, registration: Registration): void {
-    registry.add(registration);
-    this.#runtime.warnOf(registration);
+function runtimeBehind(container: Container): Runtime {
+  return runtimeOf(container[OWNER]);
+}
+
+function registryFor(container: Container, key: Key): Registry {
+  if (key === Scope || key === ScopeSignal) {
+    throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
   }
+  return runtimeBehind(container).edit(key);
+}
+
+function add(container: Container, registry: Registry, registration: Registration): void {
+  registry.add(registration);
+  runtimeBehind(container).warnOf(registration);
 }
 
 keepName(Container, 'Container');

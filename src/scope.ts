@@ -1,25 +1,27 @@
+import { adoptionWarning } from './build/disposal-warnings';
 import { runtimeOf } from './build/instances';
 import { resolveAsync } from './build/resolve-async';
 import type { Route } from './build/route';
-import type { Runtime } from './build/runtime';
 import { supply } from './build/supply';
 import { providersOf } from './build/uses';
 import { checkArgument, FUNCTION, NAME } from './errors/arguments';
 import { keepName, kindOf } from './errors/names';
 import { invalidArgument } from './errors/tenure-error';
-import { closeAfter, dispose, disposeSync, withOptions } from './ownership/dispose';
+import { closeAfter, dispose, disposeSync, DONE, withOptions } from './ownership/dispose';
 
 import { adopt, defer, release } from './ownership/foreign';
 import { retain, type Lease } from './ownership/lease';
 import { ownerOf } from './ownership/lookup';
 import { observe, type Observer } from './ownership/observer';
 import { Owner } from './ownership/owner';
+import { asProvider, callingLink } from './ownership/scope-link';
+import { SELF, unproxied } from './ownership/self';
 import { disposedError, State } from './ownership/state';
 import { transfer } from './ownership/transfer';
 import type { Dependency, Resolved } from './registration/dependencies';
 import { builtInOf, type Key, type Untyped } from './registration/keys';
 import type { DisposeOptions, Outcome } from './registration/products';
-import type { Disposer } from './registration/providers';
+import type { Disposer, MethodName } from './registration/providers';
 import { NONE } from './registration/registration';
 import { scopeAdvice } from './registration/registry';
 import { KIND } from './registration/symbols';
@@ -36,16 +38,17 @@ export class Scope implements AsyncDisposable, Disposable {
   static readonly [KIND]: string | undefined = 'scope';
 
   readonly #owner: Owner;
-  readonly #runtime: Runtime;
   /** The runtime's, one load nearer: finding a route is most of the cost of resolving a singleton. */
   readonly #routes: Map<unknown, Route>;
+
+  /** @internal */
+  readonly [SELF]: unknown = this;
 
   /** Scopes come from `createScope` and `withScope`. */
   protected constructor(inside: unknown) {
     const owner = inside as Owner;
     this.#owner = owner;
-    this.#runtime = runtimeOf(owner);
-    this.#routes = this.#runtime.routes;
+    this.#routes = runtimeOf(owner).routes;
     owner.face = this;
   }
 
@@ -56,37 +59,48 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** @internal */
   get [OWNER](): Owner {
-    return this.#owner;
+    return (#owner in this ? this : unproxied<Scope>(this)).#owner;
+  }
+
+  /** @internal */
+  get [Symbol.toStringTag](): string {
+    return 'Scope';
   }
 
   /** The name that it was opened with. */
   get name(): string | undefined {
-    return this.#owner.name;
+    return this[OWNER].name;
   }
 
   /** True from the moment that it starts to tear down. */
   get disposed(): boolean {
-    return this.#owner.state >= State.TearingDown;
+    return this[OWNER].state >= State.TearingDown;
   }
 
   /** Aborts when `dispose` is called here or on an ancestor: the cue to finish up and release leases. */
   get closing(): AbortSignal {
-    return this.#owner.signal(State.Closing);
+    return this[OWNER].signal(State.Closing);
   }
 
   /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
   resolve<T = Untyped>(dependency: Dependency<T>): T {
-    const route = this.#routes.get(dependency);
-    if (route !== undefined && route.constant !== undefined && this.#owner.state !== State.Closed)
-      return route.constant as T;
-    return (route ?? routeFor(this.#owner, dependency)).resolve(this.#owner, NONE, undefined) as T;
+    const self = #owner in this ? this : unproxied<Scope>(this);
+    const owner = self.#owner;
+    const route = self.#routes.get(dependency) ?? routeFor(owner, dependency);
+    if (route.constant !== undefined && owner.state !== State.Closed) return route.constant as T;
+    const link = callingLink(owner);
+    if (link === undefined) return route.resolve(owner, NONE, undefined) as T;
+    // What the services in this build do with the scope is not the calling provider's doing.
+    return asProvider(owner, null, () => route.resolve(owner, NONE, link)) as T;
   }
 
   /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
   resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
-      const route = this.#routes.get(dependency) ?? routeFor(this.#owner, dependency);
-      return resolveAsync(route, this.#owner, NONE, undefined) as Promise<Awaited<T>>;
+      const owner = this[OWNER];
+      const route = runtimeOf(owner).routes.get(dependency) ?? routeFor(owner, dependency);
+      const link = callingLink(this[OWNER]);
+      return asProvider(owner, null, () => resolveAsync(route, owner, NONE, link)) as Promise<Awaited<T>>;
     } catch (error) {
       return Promise.reject(error as Error);
     }
@@ -94,23 +108,26 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Whether the key is registered. It does not seal the container. */
   has(key: Key): boolean {
-    if (this.#owner.state === State.Closed) throw disposedError(this.#owner);
-    return this.#runtime.planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
+    if (this[OWNER].state === State.Closed) throw disposedError(this[OWNER]);
+    return runtimeOf(this[OWNER]).planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
   }
 
   /** Gives this scope, and those inside it, the value of a `supplied` key. The value is borrowed. */
   supply<K extends Key>(key: K, value: Resolved<K>): this {
-    supply(this.#owner, key, value);
+    supply(this[OWNER], key, value);
     return this;
   }
 
   createScope(name?: string): Scope {
-    const owner = this.#owner;
-    const runtime = this.#runtime;
+    const owner = this[OWNER];
+    const runtime = runtimeOf(this[OWNER]);
     if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
     if (owner.closing?.grace !== undefined) throw disposedError(owner);
     runtime.seal('createScope');
-    return new Scope(new Owner(runtime, false, name, owner));
+    const child = new Owner(runtime, false, name, owner);
+    const cancel = callingLink(this[OWNER])?.onRollback('a scope', (outcome) => closeUnlessClosing(child, outcome));
+    if (cancel) child.whenClosed(cancel);
+    return new Scope(child);
   }
 
   /** Opens a scope, awaits `work`, closes the scope with the outcome that `work` had, and gives the result. */
@@ -129,12 +146,12 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Closes what is inside, then disposes what it owns, each thing before those that it uses. */
   dispose(options?: DisposeOptions): Promise<void> {
-    return options === undefined ? dispose(this.#owner, undefined) : disposeWith(this.#owner, options);
+    return options === undefined ? dispose(this[OWNER], undefined) : disposeWith(this[OWNER], options);
   }
 
   /** Like `dispose`, for when nothing needs waiting for. Otherwise it throws `ASYNC_REQUIRED`. */
   disposeSync(options?: Pick<DisposeOptions, 'outcome'>): void {
-    disposeSync(this.#owner, options);
+    disposeSync(this[OWNER], options);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -147,56 +164,63 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** The owner of an instance, among this scope, its ancestors and its open descendants. */
   ownerOf(instance: unknown): Scope | undefined {
-    const owner = ownerOf(this.#owner, instance);
+    const owner = ownerOf(this[OWNER], instance);
     return owner && (runtimeOf(owner).faceOf(owner) as Scope);
   }
 
   /** Watches an owned instance without keeping it. */
   observe<T>(instance: T): Observer<T> {
-    return observe(this.#owner, instance);
+    return observe(this[OWNER], instance);
   }
 
   /** Holds the scope open until the lease is released. `name` appears in timeouts and leak reports. */
   retain(name?: string): Lease {
     if (name !== undefined) checkArgument("A lease's name", name, NAME);
-    return retain(this.#owner, name === undefined ? undefined : { key: name, lifetime: 'lease' });
+    const lease = retain(this[OWNER], name === undefined ? undefined : { key: name, lifetime: 'lease' });
+    callingLink(this[OWNER])?.onRollback('a lease', () => lease.release());
+    return lease;
   }
 
   /** Takes ownership of something made elsewhere, as the newest thing here, and returns it. */
-  adopt<T>(object: T, disposer?: Disposer<T>): T {
-    adopt(this.#owner, object, disposer);
+  adopt<T>(object: T, disposer?: Disposer<T> | MethodName<T>): T {
+    const owner = this[OWNER];
+    const entry = adopt(owner, object, disposer);
+    callingLink(this[OWNER])?.take(entry);
+    const warning =
+      typeof entry.disposer === 'number' && adoptionWarning(entry.source.key, object as object, entry.disposer);
+    if (warning) owner.host.settings.warnOnce(warning, undefined);
     return object;
   }
 
   /** Runs `action` at this place in the order of disposal. Returns a function that cancels it. */
   defer(action: (outcome: Outcome) => unknown): () => void {
-    return defer(this.#owner, action);
+    return defer(this[OWNER], action, callingLink(this[OWNER]));
   }
 
   /** Gives an adopted object back to the caller, undisposed. */
   release<T>(object: T): T {
-    release(this.#owner, object);
+    release(this[OWNER], object);
     return object;
   }
 
   /** Moves an adopted object or a handle to `target`, as its newest. */
   transfer<T>(thing: T, target: Scope): T {
-    if (typeof target !== 'object' || target === null || !(#owner in target)) {
+    if (typeof target !== 'object' || target === null || !(SELF in target)) {
       throw invalidArgument(
         `The target of transfer() is ${kindOf(target)}.`,
         'Pass a scope or a container from this copy of the package.',
       );
     }
-    transfer(this.#owner, thing, target.#owner, providersOf);
+    transfer(this[OWNER], handleOrSame(thing), target[OWNER], providersOf);
     return thing;
   }
 
   /** @internal What `console.log` prints. */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
-    const owner = this.#owner;
+    const owner = this[OWNER];
     const facts = [['open', 'closing', 'tearing down', 'tearing down', 'disposed'][owner.state]];
     if (owner.state !== State.Closed) {
-      if (owner.isContainer) facts.push(`keys: ${this.#runtime.planner.catalog.keys().size}`);
+      if (owner.isContainer) facts.push(`keys: ${runtimeOf(this[OWNER]).planner.catalog.keys().size}`);
       facts.push(`owns: ${owner.entries().length}`, `children: ${owner.children().length}`, `leases: ${owner.leases}`);
     }
     return `${owner.isContainer ? 'Container' : 'Scope'} ${owner.name ? `"${owner.name}" ` : ''}{ ${facts.join(', ')} }`;
@@ -208,6 +232,18 @@ keepName(Scope, 'Scope');
 function routeFor(owner: Owner, dependency: unknown): Route {
   if (owner.state === State.Closed) throw disposedError(owner);
   return runtimeOf(owner).routeFor(dependency);
+}
+
+/** A proxy of a handle stands for the handle. */
+function handleOrSame(thing: unknown): unknown {
+  return typeof thing === 'object' && thing !== null && SELF in thing ? unproxied(thing) : thing;
+}
+
+/** Whoever has begun to close it hears of its errors. */
+function closeUnlessClosing(owner: Owner, outcome: Outcome): Promise<void> | undefined {
+  if (owner.closing) return undefined;
+  const closed = dispose(owner, { outcome });
+  return closed === DONE ? undefined : closed;
 }
 
 function disposeWith(owner: Owner, options: DisposeOptions): Promise<void> {

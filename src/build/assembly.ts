@@ -1,12 +1,14 @@
 import { extrasOf, Phase, type Entry } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
 import { Rollback } from '../ownership/rollback';
+import { asProvider, ScopeLink } from '../ownership/scope-link';
 import { disposedError, overtakerOf, State } from '../ownership/state';
 import { isService } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import { obtain } from './async';
 import { Unwinding } from './failures';
 import { instantiate, keep, unreserve, type Args } from './instances';
+import { takesScope } from './scope-use';
 import { withStackToSpare, type Task, type Waiter } from './task';
 
 type Traced = ((failed: boolean) => void) | undefined;
@@ -94,12 +96,16 @@ export class Assembly implements Waiter {
     const { recipe, init } = step.registration!;
     const hold = new Hold(owner, 'builds', step);
     const traced = this.trace();
+    const link = takesScope(step) ? new ScopeLink(owner) : undefined;
+    if (link) this.task.parts.push(link);
     let value: unknown;
     try {
       value = this.runProvider(Assembly.instantiate, this);
-      if (recipe === 'asyncFactory') value = await value;
+      if (recipe === 'asyncFactory') value = await (link ? link.follow(value) : value);
       try {
-        if (init && owner.state < State.Sweeping) await this.runProvider(init, value);
+        const runInit = (): unknown => this.runProvider(init!, value);
+        if (init && owner.state < State.Sweeping)
+          await (link ? link.follow(asProvider(owner, link, runInit)) : runInit());
       } catch (error) {
         this.keepForRollback(value);
         throw error;
@@ -131,7 +137,7 @@ export class Assembly implements Waiter {
     const { step, owner, parts } = this.task;
     const isTooLate =
       owner.state >= State.Sweeping || (overtakerOf(owner) !== undefined && this.values.includes(value));
-    if (!isTooLate) return keep(step, owner, value, this.args, this.entry, parts, 0);
+    if (!isTooLate) return keep(step, owner, value, this.values, this.args, this.entry, parts, 0);
     this.keepForRollback(value);
     throw disposedError(owner);
   }
@@ -140,7 +146,7 @@ export class Assembly implements Waiter {
     const { step, owner, parts } = this.task;
     // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
     if (step.registration!.dispose || !this.values.includes(value))
-      keep(step, owner, value, this.args, undefined, parts, 0);
+      keep(step, owner, value, this.values, this.args, undefined, parts, 0);
   }
 
   private conclude(traced: Traced, hold: Hold | undefined, failed: boolean, result: unknown): void {

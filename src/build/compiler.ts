@@ -4,6 +4,7 @@ import { isCached, isService, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import type { Args } from './instances';
 import type { Runtime } from './runtime';
+import { takesScope } from './scope-use';
 import { assertOpenText, entryForText, HELPERS, probeText, recordText, SCRATCH, type Names } from './snippets';
 
 export type Build = (owner: Owner, args: Args) => unknown;
@@ -120,20 +121,23 @@ class Writer {
     }`;
   }
 
-  private make({ op, registration, args }: Step, names: Names, deps: string): string {
+  private make(planned: Step, names: Names, deps: string): string {
+    const { op, registration, args } = planned;
     const { step, value, entry, mark } = names;
     if (op === 'all' || op === 'alias') return `${value} = ${op === 'all' ? `[${deps}]` : deps};`;
     const { recipe, use, fields, dispose } = registration!;
     const isClass = recipe === 'class';
-    const made = fields
-      ? `${value} = instantiate(${step}, owner, [${deps}], loose, ${mark});`
-      : `${value} = ${isClass ? 'new ' : ''}${this.input(use)}(${deps});`;
+    const made =
+      fields || takesScope(planned)
+        ? `${value} = instantiate(${step}, owner, [${deps}], loose, ${mark});`
+        : `${value} = ${isClass ? 'new ' : ''}${this.input(use)}(${deps});`;
     const place = `${entry}, loose, ${mark}`;
-    if (dispose !== undefined || args.length > 0) return `${made} keep(${step}, owner, ${value}, args, ${place});`;
-    return `${made}
+    const keep = `keep(${step}, owner, ${value}, [${deps}], args, ${place});`;
+    if (dispose !== undefined || args.length > 0) return `${made} ${keep}`;
+    return `${made} if (!${step}.ordinary) ${keep} else {
       ${isClass ? '' : `if (!isUnclaimed(owner, ${value})) method = undefined; else`} ${probeText(names)}
-      if (method !== undefined) ${isClass ? 'keepConstructed' : 'keepDisposable'}(${step}, owner, ${value}, method, ${place});
-      ${entry ? `else { ${recordText(names)} }` : ''}`;
+      if (method !== undefined) ${isClass ? `keepConstructed(${step}, owner, ${value}, method, ${place});` : keep}
+      ${entry ? `else { ${recordText(names)} }` : ''} }`;
   }
 }
 

@@ -2,12 +2,15 @@ import { cached, liveOrAddedScoped, liveOrAddedSingleton, removeFromCache } from
 import { isObject, methodOf, type Method } from '../ownership/disposers';
 import { createEntry, extrasOf, Phase, type Entry, type Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
+import { asProvider, ScopeLink } from '../ownership/scope-link';
 import { stamp, stampIfNew, stampOf } from '../ownership/stamp';
 import { disposedError, State } from '../ownership/state';
 import type { Step } from '../plan/step';
 import { NONE } from '../registration/registration';
+import { findDisposer, statedDisposer, VIEW } from './choose-disposer';
 import { cycleError, notSupplied, scopeRequired, unreadableDisposer } from './failures';
 import type { Runtime } from './runtime';
+import { takesScope } from './scope-use';
 
 /*
  * What every way of building does around a constructor or factory: the interpreter, compiled code and the async
@@ -77,14 +80,21 @@ export function unreserve(entry: Entry): void {
 
 /** Calls the constructor or factory, and sets injected fields. */
 export function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[], mark: number): unknown {
+  if (!takesScope(step)) return instantiateUnlinked(step, owner, values, parts, mark);
+  const link = new ScopeLink(owner);
+  parts.push(link);
+  return asProvider(owner, link, () => instantiateUnlinked(step, owner, values, parts, mark));
+}
+
+function instantiateUnlinked(step: Step, owner: Owner, values: unknown[], parts: Part[], mark: number): unknown {
   const { recipe, use, fields } = step.registration!;
   if (recipe !== 'class') return (use as (...args: unknown[]) => unknown)(...values);
-  const fieldValues = fields && values.splice(-fields.length);
-  const instance = new (use as new (...args: unknown[]) => unknown)(...values);
+  const count = values.length - (fields?.length ?? 0);
+  const instance = new (use as new (...args: unknown[]) => unknown)(...values.slice(0, count));
   try {
-    fields?.forEach((set, i) => set(instance, fieldValues![i]));
+    fields?.forEach((set, i) => set(instance, values[count + i]));
   } catch (error) {
-    keep(step, owner, instance, NONE, undefined, parts, mark);
+    keep(step, owner, instance, values, NONE, undefined, parts, mark);
     throw error;
   }
   return instance;
@@ -110,43 +120,32 @@ export function keep(
   step: Step,
   owner: Owner,
   value: unknown,
+  deps: readonly unknown[],
   args: Args,
   entry: Entry | undefined,
   parts: Part[],
   mark: number,
 ): void {
-  const { recipe, dispose } = step.registration!;
+  const { dispose } = step.registration!;
   const isArgument = step.args !== NONE && args.includes(value);
-  let disposer: Entry['disposer'];
-  if (dispose === undefined) {
-    // What is borrowed is never probed. A constructor all but always gives a new object, so it is asked afterwards.
-    if (!isArgument && (recipe === 'class' || isUnclaimed(owner, value))) disposer = probe(step, value as object);
-  } else if (dispose !== false) disposer = dispose as Entry['disposer'];
+  let disposer: Entry['disposer'] | typeof VIEW;
+  // What is borrowed is never probed.
+  const mayProbe = (): boolean => !isArgument && isUnclaimed(owner, value);
+  if (dispose === undefined) disposer = mayProbe() ? findDisposer(step, owner, value as object, deps) : undefined;
+  else if (dispose === true) disposer = mayProbe() || !isObject(value) ? statedDisposer(step, value, true) : undefined;
+  else if (dispose !== false) disposer = typeof dispose === 'function' ? dispose : statedDisposer(step, value, dispose);
   else if (isUnclaimed(owner, value)) owner.borrow(value);
 
   if (disposer !== undefined) {
-    const kept = keepDisposable(step, owner, value, disposer, entry, parts, mark);
+    const kept = keepDisposable(step, owner, value, disposer === VIEW ? undefined : disposer, entry, parts, mark);
     if (kept && step.args !== NONE) extrasOf(kept).args = args;
   } else if (entry !== undefined) record(entry, value, parts, mark);
 }
 
-/** The same for a plain class, with nothing to ask of the registration. */
+/** The same for an ordinary class, with nothing to ask of the registration. */
 export function keepInstance(step: Step, owner: Owner, value: object, entry: Entry | undefined, mark: number): void {
   const method = probe(step, value);
   if (method !== undefined) keepConstructed(step, owner, value, method, entry, loose, mark);
-  else if (entry !== undefined) record(entry, value, loose, mark);
-}
-
-/** And for a plain factory. */
-export function keepFactoryResult(
-  step: Step,
-  owner: Owner,
-  value: unknown,
-  entry: Entry | undefined,
-  mark: number,
-): void {
-  const method = isUnclaimed(owner, value) ? probe(step, value) : undefined;
-  if (method !== undefined) keepDisposable(step, owner, value, method, entry, loose, mark);
   else if (entry !== undefined) record(entry, value, loose, mark);
 }
 

@@ -13,7 +13,6 @@ import {
   homeOf,
   instantiate,
   keep,
-  keepFactoryResult,
   keepInstance,
   loose,
   runtimeOf,
@@ -49,7 +48,7 @@ function obtainService(step: Step, owner: Owner, args: Args): unknown {
   const mark = loose.length;
   const { deps } = step;
   try {
-    if (!isPlain(step) || deps.length > 4 || owner.host.settings.tracer !== undefined) {
+    if (!step.ordinary || !isPlain(step) || deps.length > 4 || owner.host.settings.tracer !== undefined) {
       const values = interpretDeps(step, owner, args);
       return finish(step, owner, args, entry, mark, values);
     }
@@ -59,7 +58,7 @@ function obtainService(step: Step, owner: Owner, args: Args): unknown {
     const c = deps.length > 2 ? interpret(deps[2], owner, args) : undefined;
     const d = deps.length > 3 ? interpret(deps[3], owner, args) : undefined;
     const value = step.plainClass === undefined ? call(step, a, b, c, d) : construct(step, a, b, c, d);
-    if (step.plainClass === undefined) keepFactoryResult(step, owner, value, entry, mark);
+    if (step.plainClass === undefined) keep(step, owner, value, [a, b, c, d], args, entry, loose, mark);
     else keepInstance(step, owner, value as object, entry, mark);
     return value;
   } catch (error) {
@@ -139,7 +138,7 @@ function finish(
   let failed = true;
   try {
     const value = instantiate(step, owner, values, loose, mark);
-    keep(step, owner, value, args, entry, loose, mark);
+    keep(step, owner, value, values, args, entry, loose, mark);
     failed = false;
     return value;
   } finally {

@@ -1,3 +1,4 @@
+import { extendPath, type TenureError } from '../errors/tenure-error';
 import { isEntry, Phase, type Part } from '../ownership/entry';
 import { Hold } from '../ownership/holds';
 import type { Link } from '../ownership/link';
@@ -28,6 +29,9 @@ export async function resolveAsync(
     let parts!: Part[];
     try {
       ({ value } = await promised((waiter) => (parts = startCall(route, owner, args, link, way, waiter))));
+    } catch (error) {
+      // Made again here, where the stack leads back to the caller.
+      throw extendPath(error as TenureError, []);
     } finally {
       hold.release();
     }
@@ -40,7 +44,7 @@ export async function resolveAsync(
     try {
       value = route.attempt(owner, args, link, mark);
     } catch (error) {
-      return rollBack(loose.splice(mark), error);
+      return await rollBack(loose.splice(mark), error);
     }
   }
   if (owner.state !== before && owner.state >= State.TearingDown) throw disposedError(owner, subjectOf(route.step));

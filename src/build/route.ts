@@ -112,10 +112,8 @@ export class Route {
     }
     if ((step.op === 'owned' || step.op === 'share') && parts.length > 0)
       extrasOf(parts[0] as Entry).movable = !link?.remembers;
-    if (link === undefined) {
-      if (owner.isContainer) runtime.countCollected(parts);
-      return;
-    }
+    if (owner.isContainer) runtime.countCollected(parts, link?.orders === true);
+    if (link === undefined) return;
     link.record([step], parts);
     // The caller of a build that a teardown overtook is refused, and so is any later one.
     if (link.remembers && owner.state < State.TearingDown) {

@@ -14,10 +14,13 @@ import { isDependency, keyAdvice, keyUnder } from '../registration/dependencies'
 import { isKey } from '../registration/keys';
 import { layersOf, membersOf, type Registration } from '../registration/registration';
 import { Registry } from '../registration/registry';
+import { classWarning } from './disposal-warnings';
 import { Route } from './route';
 import { visitUses } from './uses';
 
 const COLLECTED_LIMIT = 1000;
+/** A singleton may fill a pool through a factory, so that gets more room. */
+const PRODUCT_LIMIT = 10_000;
 
 /** The inside of one container: its registry, its plan, and what running that plan has learnt. */
 export class Runtime implements Host {
@@ -95,9 +98,14 @@ export class Runtime implements Host {
   warnings(): [warning: TenureError, about: Registration][] {
     const { catalog } = this.planner;
     const layers = [...catalog.registrations()].flatMap(membersOf).flatMap(layersOf);
+    const replaced = new Set(layers.flatMap(({ replaces }) => (replaces ? layersOf(replaces) : [])));
     return [
       ...catalog.warnings,
-      ...layers.flatMap((layer) => (layer.warnings ?? []).map((each) => [each, layer] as [TenureError, Registration])),
+      ...layers.flatMap((layer) =>
+        [...(layer.warnings ?? []), ...(replaced.has(layer) ? [] : [classWarning(layer) ?? []].flat())].map(
+          (each) => [each, layer] as [TenureError, Registration],
+        ),
+      ),
     ];
   }
 
@@ -170,18 +178,21 @@ export class Runtime implements Host {
   }
 
   /** Warns, once a key, of disposable transients that pile up in the container. */
-  countCollected(parts: readonly Part[]): void {
+  countCollected(parts: readonly Part[], areProducts: boolean): void {
     for (const part of parts) {
       if (!isEntry(part) || part.source.lifetime !== 'transient') continue;
       const count = (this.collected?.get(part.source) ?? 0) + 1;
-      (this.collected ??= new Map()).set(part.source, count);
-      if (count !== COLLECTED_LIMIT) continue;
+      const isTooMany = count >= (areProducts ? PRODUCT_LIMIT : COLLECTED_LIMIT);
+      (this.collected ??= new Map()).set(part.source, isTooMany ? -Infinity : count);
+      if (!isTooMany) continue;
       const name = nameOf(part.source.key);
       this.settings.warn(
         new TenureError(
           'LEAK',
           `The container has collected ${count} disposable ${name} transients, and keeps them until it closes.`,
-          `Resolve them from a scope, or resolve owned(${name}) and dispose each handle.`,
+          areProducts
+            ? `Depend on factory(owned(${name})), and dispose each handle.`
+            : `Resolve them from a scope, or resolve owned(${name}) and dispose each handle.`,
           { trail: [part.source] },
         ),
       );

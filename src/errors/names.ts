@@ -18,15 +18,21 @@ export function kindOf(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
-/** The first line of what was thrown. Objects other than errors are not printed. */
+/** The message of what was thrown. Objects other than errors are not printed. */
 export function summarize(thrown: unknown): string {
   try {
     const text = Object(thrown) === thrown ? (thrown as Error).message : String(thrown);
-    if (typeof text === 'string') return text.split('\n', 1)[0].slice(0, 300);
+    if (typeof text === 'string') return text;
   } catch {
     // Falls through to the kind.
   }
   return `${kindOf(thrown)} was thrown`;
+}
+
+/** The same, for a line in a list. Our own advice is left out, and further lines are indented. */
+export function summarizeInList(thrown: unknown, isOurs: boolean): string {
+  const text = summarize(thrown);
+  return isOurs ? text.split('\n', 1)[0] : text.replace(/\n(?=.)/g, '\n    ');
 }
 
 /** At most ten items, then a count of the rest. */

@@ -1,4 +1,4 @@
-import { abridge, nameOf, summarize } from '../errors/names';
+import { abridge, nameOf, summarizeInList } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Outcome } from '../registration/products';
 import { dropCache } from './cache';
@@ -58,7 +58,10 @@ export class Closing extends Sweep {
   error(details?: { cause: unknown }): TenureError {
     const failures = this.failures!;
     const lines = abridge(
-      failures.map(({ source, error }) => (source ? `${nameOf(source.key)}: ` : '') + summarize(error)),
+      failures.map(
+        ({ source, error }) =>
+          (source ? `${nameOf(source.key)}: ` : '') + summarizeInList(error, error instanceof TenureError),
+      ),
     );
     const others = [...new Set(failures.slice(10).map(({ source }) => nameOf(source?.key)))];
     return new TenureError(

@@ -51,7 +51,15 @@ export function mustBeAwaited({ disposer, value, source }: Entry): boolean {
   if (disposer === Method.AsyncSymbol) return !hasSyncSymbol(instance);
   const method: unknown =
     disposer === Method.Named ? Reflect.get(instance, 'dispose') : source.lifetime === 'deferred' ? value : disposer;
-  return Object.prototype.toString.call(method) === '[object AsyncFunction]';
+  return isAsyncFunction(method);
+}
+
+export function isAsyncFunction(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object AsyncFunction]';
+}
+
+export function nameOfMethod(method: Method): string | symbol {
+  return method === Method.Named ? 'dispose' : method === Method.SyncSymbol ? DISPOSE : ASYNC_DISPOSE;
 }
 
 function hasSyncSymbol(instance: Disposables): boolean {

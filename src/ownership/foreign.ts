@@ -8,7 +8,9 @@ import { isObject, methodOf } from './disposers';
 import { end } from './ending';
 import { createEntry, extrasOf, type Entry, type Source } from './entry';
 import { liveEntryOf } from './lookup';
+import { disposerNamed } from './own-disposer';
 import type { Owner } from './owner';
+import type { ScopeLink } from './scope-link';
 import { stamp, stampOf } from './stamp';
 import { describeOwner, disposedError, State } from './state';
 
@@ -32,8 +34,15 @@ function ownDisposerOf(value: unknown): Entry['disposer'] {
   }
 }
 
-export function adopt(owner: Owner, object: unknown, custom: Disposer<never> | undefined): void {
+function namedDisposerOf(value: unknown, name: string | symbol): Disposer<unknown> {
+  const disposer = disposerNamed(value, name);
+  if (disposer) return disposer;
+  throw invalidArgument(`There is no method "${nameOf(name)}" to dispose it with.`, 'Name one that it has.');
+}
+
+export function adopt(owner: Owner, object: unknown, given: Disposer<never> | PropertyKey | undefined): Entry {
   if (owner.state >= State.TearingDown) throw disposedError(owner);
+  const custom = typeof given === 'string' || typeof given === 'symbol' ? namedDisposerOf(object, given) : given;
   if (custom !== undefined) checkArgument('The disposer', custom, FUNCTION);
   // An object with a disposer of its own knows its owner; one that needs `custom` may have to be looked for.
   const existing = liveEntryOf(owner, object, custom !== undefined);
@@ -50,7 +59,9 @@ export function adopt(owner: Owner, object: unknown, custom: Disposer<never> | u
       'Pass one: adopt(object, (it) => it.close()).',
     );
   }
-  extrasOf(takeOver(owner, { key: classNameOf(object), lifetime: 'adopted' }, object, disposer)).movable = true;
+  const entry = takeOver(owner, { key: classNameOf(object), lifetime: 'adopted' }, object, disposer);
+  extrasOf(entry).movable = true;
+  return entry;
 }
 
 /** Checks that a registered value can be owned, and gives the function that makes it so. */
@@ -58,8 +69,9 @@ export function prepareHandOver(
   owner: Owner,
   key: unknown,
   value: unknown,
-  custom: true | Disposer<unknown>,
+  given: true | string | symbol | Disposer<unknown>,
 ): () => void {
+  const custom = typeof given === 'string' || typeof given === 'symbol' ? namedDisposerOf(value, given) : given;
   const source = { key, lifetime: 'value' };
   const existing = liveEntryOf(owner, value);
   if (existing && existing.owner !== owner)
@@ -76,7 +88,7 @@ export function prepareHandOver(
   return () => takeOver(owner, source, value, disposer);
 }
 
-export function defer(owner: Owner, action: (outcome: Outcome) => unknown): () => void {
+export function defer(owner: Owner, action: (outcome: Outcome) => unknown, link: ScopeLink | undefined): () => void {
   if (owner.state >= State.TearingDown) throw disposedError(owner);
   checkArgument('The argument of defer()', action, FUNCTION);
   const entry = takeOver(
@@ -87,6 +99,7 @@ export function defer(owner: Owner, action: (outcome: Outcome) => unknown): () =
   );
   // Set apart, because a function may be deferred twice, and is not thereby owned.
   entry.value = action;
+  link?.take(entry);
   return canceller(entry);
 }
 

@@ -5,6 +5,7 @@ import { begin, dispose, disposeSync, DONE, refuseIfWaiting, withOptions } from 
 import { end, expire, leadsBackTo, scopeToClose } from './ending';
 import { createEntry, extrasOf, Phase, type Entry, type Source } from './entry';
 import { Owner } from './owner';
+import { SELF, unproxied } from './self';
 import { stamp } from './stamp';
 import { isInsideDisposerOf } from './sweep';
 
@@ -44,14 +45,23 @@ export function issueHandle(scope: Owner, owner: Owner): Entry {
 }
 
 class Handle<T> implements Owned<T> {
-  readonly #entry: Entry;
+  readonly #own: Entry;
+  readonly [SELF] = this;
 
   constructor(entry: Entry) {
-    this.#entry = entry;
+    this.#own = entry;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'Handle';
+  }
+
+  static #entryOf(handle: Handle<unknown>): Entry {
+    return (#own in handle ? handle : unproxied<Handle<unknown>>(handle)).#own;
   }
 
   get value(): T {
-    const { phase, source, extras } = this.#entry;
+    const { phase, source, extras } = Handle.#entryOf(this);
     if (phase === Phase.Live) return extras!.scope!.privacy!.root.value as T;
     throw new TenureError(
       'SCOPE_DISPOSED',
@@ -65,9 +75,9 @@ class Handle<T> implements Owned<T> {
 
   dispose(options?: DisposeOptions): Promise<void> {
     return withOptions(options, () => {
-      const scope = this.#letGo();
+      const scope = letGo(Handle.#entryOf(this));
       if (scope === undefined) return DONE;
-      const { owner } = this.#entry;
+      const { owner } = Handle.#entryOf(this);
       // Waiting would be waiting for the caller itself.
       if (isInsideDisposerOf(owner) && leadsBackTo(scope, owner) && !begin(scope, options).finished) return DONE;
       return dispose(scope, options);
@@ -79,19 +89,18 @@ class Handle<T> implements Owned<T> {
   }
 
   [Symbol.dispose](): void {
-    const scope = this.#entry.extras!.scope!;
+    const scope = Handle.#entryOf(this).extras!.scope!;
     const { handles, callers } = scope.privacy!;
-    if (!scope.closing && (!handles || (handles.size + callers === 1 && handles.has(this.#entry))))
+    if (!scope.closing && (!handles || (handles.size + callers === 1 && handles.has(Handle.#entryOf(this)))))
       refuseIfWaiting(scope);
-    if (this.#letGo()) disposeSync(scope);
+    if (letGo(Handle.#entryOf(this))) disposeSync(scope);
   }
+}
 
-  #letGo(): Owner | undefined {
-    const entry = this.#entry;
-    const scope = scopeToClose(entry);
-    // It keeps its place until its scope has closed, so that its owner waits.
-    if (scope) expire(entry);
-    else end(entry);
-    return scope;
-  }
+function letGo(entry: Entry): Owner | undefined {
+  const scope = scopeToClose(entry);
+  // It keeps its place until its scope has closed, so that its owner waits.
+  if (scope) expire(entry);
+  else end(entry);
+  return scope;
 }

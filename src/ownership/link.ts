@@ -14,6 +14,8 @@ export class Link {
   /** For a `lazy`: what it got, and the async call that is getting it. */
   memo: { readonly value: unknown; readonly entry: Entry | undefined } | undefined;
   task: unknown;
+  /** Whether what it got must be disposed after its holder. */
+  readonly orders: boolean = true;
 
   constructor(
     readonly owner: Owner,
@@ -37,7 +39,7 @@ export class Link {
         extrasOf(part).link = this;
       }
     }
-    if (got.size + reached.size > before) this.noteLateEdge();
+    if (this.orders && got.size + reached.size > before) this.noteLateEdge();
   }
 
   private noteLateEdge(): void {

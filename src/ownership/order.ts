@@ -107,6 +107,7 @@ function visitUses(
       continue;
     }
 
+    if (!part.orders) continue;
     for (const got of part.got ?? []) (got.order < order ? visit.called : visit.late)(got);
     for (const reached of part.reached ?? []) owner.host.visitUses(reached, owner, false, visit.late, visit.scope);
   }

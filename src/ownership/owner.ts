@@ -3,6 +3,8 @@ import type { Closing } from './closing';
 import { Phase, type Entry } from './entry';
 import type { Hold } from './holds';
 import { captureOrigin, type Host } from './host';
+import { countChild } from './growth';
+import type { ScopeLink } from './scope-link';
 import { disposedError, State } from './state';
 
 /** What makes a scope private: it closes with the entries that stand for it, not as its parent's child. */
@@ -43,6 +45,8 @@ export class Owner {
   newestChild: Owner | undefined = undefined;
   olderSibling: Owner | undefined = undefined;
   newerSibling: Owner | undefined = undefined;
+  openChildren = 0;
+  hasClosedChild = false;
 
   /** The end of the list of what it owns, which runs in order of completion. */
   newest: Entry | undefined = undefined;
@@ -60,6 +64,11 @@ export class Owner {
   leases = 0;
   builds = 0;
   holds: Set<Hold> | undefined = undefined;
+
+  /** The link of the provider on the call stack that was given this owner's `Scope`; `null` inside a call that it made. */
+  scopeLink: ScopeLink | null | undefined = undefined;
+  /** The links of such providers that are waiting, by the names that mark their stack traces. */
+  asyncLinks: Map<string, ScopeLink> | undefined = undefined;
 
   closing: Closing | undefined = undefined;
   closingController: AbortController | undefined = undefined;
@@ -81,6 +90,7 @@ export class Owner {
     this.attachTo(parent);
     this.state = parent.state;
     this.origin = captureOrigin(host);
+    countChild(parent, this);
   }
 
   attachTo(parent: Owner): void {
@@ -90,6 +100,7 @@ export class Owner {
     this.olderSibling = parent.newestChild;
     if (parent.newestChild !== undefined) parent.newestChild.newerSibling = this;
     parent.newestChild = this;
+    parent.openChildren++;
   }
 
   detach(): void {
@@ -98,6 +109,9 @@ export class Owner {
     if (newerSibling !== undefined) newerSibling.olderSibling = olderSibling;
     else if (parent !== undefined) parent.newestChild = olderSibling;
     this.olderSibling = this.newerSibling = undefined;
+    if (parent === undefined) return;
+    parent.openChildren--;
+    parent.hasClosedChild = true;
   }
 
   /** Makes the entry live, as the newest thing owned here. */

@@ -55,6 +55,9 @@ export interface Step extends PathNode {
   /** Its class or its factory, if that is all there is to it: no injected fields, `dispose` or arguments. */
   plainClass: (new (...args: unknown[]) => object) | undefined;
   plainFactory: ((...args: unknown[]) => unknown) | undefined;
+  /** Whether an instance has been looked at for warnings, and whether later ones need only the quick look for a disposer. */
+  examined: boolean;
+  ordinary: boolean;
   /** Where the owner of a singleton keeps it. The plan itself never looks. */
   singleton: unknown;
   /** A constant; an argument's position; or, for a broken step, a function that makes its error. */
@@ -91,6 +94,8 @@ export function createStep(
     registration,
     plainClass: undefined,
     plainFactory: undefined,
+    examined: false,
+    ordinary: false,
     singleton: undefined,
     value,
     args: NONE,

@@ -25,6 +25,8 @@ const PROBES = new Set([
   'tagName',
   '_isMockFunction',
   '__esModule',
+  // A container asks this to find objects that answer to any name. A mock's `dispose` is meant to be called.
+  '__tenureProbe',
 ]);
 
 const IDENTITY = Symbol('AutoMock');
