@@ -52,7 +52,22 @@ export class Runtime implements Host {
 
   get planner(): Planner {
     if (this.owner.state === State.Closed) throw disposedError(this.owner);
-    return (this.knownPlanner ??= new Planner(this.registry, this.parent?.planner));
+    return (this.knownPlanner ??= this.createPlanner());
+  }
+
+  private createPlanner(): Planner {
+    const planner = new Planner(this.registry, this.parent?.planner);
+    planner.catalog.isHeldBelow = (key) => this.isHeldByChild(key);
+    return planner;
+  }
+
+  private isHeldByChild(key: unknown): boolean {
+    for (let child = this.owner.newestChild; child; child = child.olderSibling) {
+      if (!child.isContainer || child.state === State.Closed) continue;
+      const runtime = child.host as Runtime;
+      if (runtime.planner.catalog.get(key) || runtime.isHeldByChild(key)) return true;
+    }
+    return false;
   }
 
   /** The steps that compiled code has been written for. */
@@ -83,6 +98,7 @@ export class Runtime implements Host {
     if (!planner.catalog.get(key))
       throw planner.catalog.notRegistered(key, 'override() replaces a registration: register the key first.');
     const holders = this.ownRegistries().filter(({ level }) => planner.at(level).catalog.holds(key));
+    for (const each of this.ownRegistries()) each.dropWrappers(key);
     for (const holder of holders.length > 0 ? holders : [registry]) holder.override(override);
     if (recipe === 'value') registry.values.push(use);
     this.knownPlanner = undefined;

@@ -4,7 +4,7 @@ import { dispose } from '../ownership/dispose';
 import { holdsUnder, overdue } from '../ownership/holds';
 import { disposedError, State } from '../ownership/state';
 import { startTimer } from '../ownership/sweep';
-import { Asynchrony, type Step } from '../plan/step';
+import { stepsToStart } from '../plan/startup';
 import { NONE } from '../registration/registration';
 import { resolveAsync } from './resolve-async';
 import type { Runtime } from './runtime';
@@ -38,7 +38,7 @@ export async function start(runtime: Runtime, options: StartOptions | undefined)
       resolve();
     };
     try {
-      const steps = runtime.validate().filter(isBuiltOnStart);
+      const steps = stepsToStart(runtime.validate(), runtime.planner.catalog);
       const builds = steps.map((step) => resolveAsync(runtime.routeOf(step), owner, NONE, undefined, true).catch(fail));
       void Promise.all(builds).then(() => resolve());
     } catch (error) {
@@ -63,15 +63,4 @@ export async function start(runtime: Runtime, options: StartOptions | undefined)
   );
   others = undefined;
   throw extendPath(first, [], distinct);
-}
-
-/** Async singletons include those that need an async transient: `resolve` could never build them. */
-function isBuiltOnStart(step: Step): boolean {
-  const { op, registration, asynchrony, deps } = step;
-  return (
-    op === 'singleton' &&
-    (registration!.eager === true ||
-      asynchrony === Asynchrony.Direct ||
-      (!!registration!.inner && isBuiltOnStart(deps[0])))
-  );
 }

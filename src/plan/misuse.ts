@@ -3,7 +3,8 @@ import type { PathNode } from '../errors/path';
 import { TenureError } from '../errors/tenure-error';
 import type { Catalog } from '../registration/catalog';
 import { directKey } from '../registration/dependencies';
-import { layersOf, type Registration } from '../registration/registration';
+import { declaredLayersBehind } from '../registration/layers';
+import type { Registration } from '../registration/registration';
 
 /** One use of `owned`, `factory` or `shared`. */
 interface Use {
@@ -38,7 +39,9 @@ export function findMisuse(
     return refuse(`it belongs to the scope named "${registration.in}"`, 'Remove its "in", or depend on it directly.');
   }
   const takes = (arg: unknown): boolean =>
-    layersOf(registration).some(({ deps }) => deps.some((dep) => catalog.suppliedBy(directKey(dep))?.key === arg));
+    declaredLayersBehind(registration, catalog).some(({ deps }) =>
+      deps.some((dep) => catalog.suppliedBy(directKey(dep))?.key === arg),
+    );
   for (const [i, arg] of args.entries()) {
     const argName = nameOf(given[i]);
     if (arg === undefined) return refuse(`${argName} is not a supplied key`, `Declare it with supplied(${argName}).`);

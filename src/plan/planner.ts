@@ -3,7 +3,8 @@ import { TenureError } from '../errors/tenure-error';
 import { Catalog } from '../registration/catalog';
 import { directKey, keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
 import { builtInOf, isKey, tagOf } from '../registration/keys';
-import { isAsync, layersOf, membersOf, NONE, type Registration } from '../registration/registration';
+import { layersBehind } from '../registration/layers';
+import { isAsync, membersOf, NONE, type Registration } from '../registration/registration';
 import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
 import { findMisuse } from './misuse';
@@ -19,6 +20,8 @@ export class Planner {
   private readonly steps: Step[][] = [];
   /** One step for each distinct modifier, so that `resolve(owned(X))` in a loop adds nothing. */
   private modifiers: Map<string, Step> | undefined;
+  /** Copies of registrations' steps that take a factory's arguments. Reusing them is what lets a cycle show. */
+  private bound: Map<string, Step> | undefined;
   private knownNeeds: Needs | undefined;
 
   /** A fork of a child container has parent registries, but no parent to borrow a planner from. */
@@ -29,6 +32,9 @@ export class Planner {
     this.parent = parent ?? (registry.parent && new Planner(registry.parent));
     this.catalog = new Catalog(registry, this.parent?.catalog);
     this.level = registry.level;
+    if (parent) return;
+    for (let above = this.parent; above; above = above.parent)
+      above.catalog.isHeldBelow = (key) => this.catalog.get(key) !== undefined;
   }
 
   get needs(): Needs {
@@ -66,10 +72,11 @@ export class Planner {
     const { deps, inner } = step.registration!;
     const { args } = step;
     if (deps.length === 0 && inner === undefined) return void (step.deps = NONE);
+    if (step.op === 'alias' && args !== NONE) return void (step.deps = [this.boundTarget(deps[0], args)]);
     const linked = new Array<Step>(deps.length);
     for (let i = 0; i < deps.length; i++)
       linked[i] = (args !== NONE && this.argument(deps[i], args)) || this.stepFor(deps[i]);
-    step.deps = inner ? [args === NONE ? this.stepOf(inner) : this.create(inner, args), ...linked] : linked;
+    step.deps = inner ? [args === NONE ? this.stepOf(inner) : this.bind(inner, args), ...linked] : linked;
   }
 
   private stepOf(registration: Registration): Step {
@@ -78,6 +85,23 @@ export class Planner {
     // Sized at once for its own level, where most of them will be needed.
     const steps = (this.steps[level] ??= new Array<Step>(level === this.level ? this.catalog.size : 0));
     return (steps[index] ??= this.create(registration, NONE));
+  }
+
+  private bind(registration: Registration, args: readonly unknown[]): Step {
+    const signature = `${registration.level}.${registration.index} ${this.idsOf(args)}`;
+    let step = (this.bound ??= new Map<string, Step>()).get(signature);
+    if (step === undefined) this.bound.set(signature, (step = this.create(registration, args)));
+    return step;
+  }
+
+  /** An alias under a wrapper hands the arguments on, so that every layer of the product gets the same ones. */
+  private boundTarget(key: unknown, args: readonly unknown[]): Step {
+    const step = this.stepFor(key);
+    return step.lifetime === 'transient' || step.op === 'alias' ? this.bind(step.registration!, args) : step;
+  }
+
+  private idsOf(keys: readonly unknown[]): string {
+    return keys.map((key) => this.stepFor(key).id).join();
   }
 
   private create(registration: Registration, args: readonly unknown[]): Step {
@@ -125,6 +149,9 @@ export class Planner {
     const target = this.stepFor(key);
     const registration = this.catalog.follow(target.registration);
     if (target.op === 'broken') return target;
+    const source = this.sourceOf(key);
+    // An alias of a multi key stands for none of its members.
+    if (source?.lifetime === 'alias' && this.catalog.get(source.deps[0])?.multi) return this.stepFor(source.deps[0]);
     const unknown = given.findIndex((arg) => !this.catalog.get(arg));
     if (unknown >= 0 && !builtInOf(given[unknown])) {
       const arg = given[unknown];
@@ -145,29 +172,35 @@ export class Planner {
     if (!isPrivate) {
       return args.length === 0
         ? this.modifier('factory', [target])
-        : this.modifier('factory', [target], args, () => [this.create(registration!, args)]);
+        : this.modifier('factory', [target], args, () => [this.bind(registration!, args)]);
     }
     const handle = this.modifier('owned', [this.stepFor(registration!.key)], args);
     if (kind === 'owned') return handle;
     return this.modifier('factory', [kind === 'shared' ? this.modifier('share', [handle], args) : handle], args);
   }
 
-  /** The supplied key that must have a value for `key` to have one. An override needs none. */
-  private suppliedKey(key: unknown): unknown {
-    const supplied = this.catalog.suppliedBy(key);
-    const overridden = (at: unknown): boolean => layersOf(this.catalog.get(at)!).some((layer) => layer.replaces);
-    return supplied && !overridden(key) && !overridden(supplied.key) ? supplied.key : undefined;
+  /** What gives the key's instance in the end, behind every wrapper and alias. */
+  private sourceOf(key: unknown): Registration | undefined {
+    const registration = this.catalog.get(key);
+    return registration && !registration.multi ? layersBehind(registration, this.catalog).pop() : undefined;
   }
 
-  /** The step for a dependency that a factory's argument stands for. A `useValue` override still wins. */
+  /** The supplied key that must have a value for `key` to have one. An override needs none. */
+  private suppliedKey(key: unknown): unknown {
+    const source = this.sourceOf(key);
+    return source?.recipe === 'supplied' ? source.key : undefined;
+  }
+
+  /** The step for a dependency that a factory's argument stands for. An override on the way still wins. */
   private argument(dependency: unknown, args: readonly unknown[]): Step | undefined {
-    const supplied = this.catalog.suppliedBy(directKey(dependency));
-    const position = args.indexOf(supplied?.key);
-    if (position < 0) return undefined;
-    const { recipe, use } = this.catalog.get(supplied!.key)!;
-    return recipe === 'value'
-      ? createStep('value', this.level, undefined, NONE, use)
-      : createStep('argument', this.level, undefined, NONE, position);
+    const key = directKey(dependency);
+    const position = args.indexOf(this.catalog.suppliedBy(key)?.key);
+    const source = position < 0 ? undefined : this.sourceOf(key);
+    if (source === undefined) return undefined;
+    if (source.recipe === 'supplied') return createStep('argument', this.level, undefined, NONE, position);
+    if (source.recipe === 'value') return createStep('value', this.level, undefined, NONE, source.use);
+    // Like the argument that it stands in for, it belongs to this one call, and needs no scope.
+    return this.bind({ ...source, lifetime: 'transient', in: undefined }, args);
   }
 
   private modifier(
@@ -178,7 +211,7 @@ export class Planner {
   ): Step {
     const broken = deps.find((dep) => dep.op === 'broken');
     if (broken) return broken;
-    const signature = `${op} ${deps.map((dep) => dep.id).join()} ${args.map((key) => this.stepFor(key).id).join()}`;
+    const signature = `${op} ${deps.map((dep) => dep.id).join()} ${this.idsOf(args)}`;
     let step = (this.modifiers ??= new Map<string, Step>()).get(signature);
     if (step === undefined) {
       step = createStep(op, this.level, undefined, bind());

@@ -1,11 +1,15 @@
 import { nameOf } from '../errors/names';
 import { suggest } from '../errors/suggest';
 import { TenureError } from '../errors/tenure-error';
+import { escapesWrapper, overrideMissesHolder } from './child-warnings';
 import { notesOf } from './declaration';
 import { keyUnder } from './dependencies';
+import { Holders } from './holders';
 import type { Key } from './keys';
+import { declaredLayersBehind, layersBehind, wrappedLayersOf } from './layers';
+import { childAdvice, subclassAdvice } from './miss';
 import { readDecorated } from './read';
-import { createRegistration, layersOf, membersOf, type Lifetime, type Registration } from './registration';
+import { createRegistration, layersOf, membersOf, NONE, type Lifetime, type Registration } from './registration';
 import type { Registry } from './registry';
 
 /**
@@ -17,7 +21,16 @@ export class Catalog {
   readonly unwrappable: Key[] = [];
   /** What looks wrong only once everything is counted in, each with the registration that it is about. */
   readonly warnings: [warning: TenureError, about: Registration][] = [];
+  /** Whether a container below this one has the key. Only a miss asks. */
+  isHeldBelow: ((key: unknown) => boolean) | undefined = undefined;
   private readonly own: Registry;
+  /** Keys with a wrapper around an alias, here or in a parent. */
+  private wrappedAliases: readonly Key[];
+  /** What overrides have taken the place of at this level. */
+  private replaced: Registration[] | undefined = undefined;
+  /** Registrations that are here only because a class given to `register` leads to them. */
+  private implied: Registration[] | undefined = undefined;
+  private holders: Holders | undefined = undefined;
 
   constructor(
     registry: Registry,
@@ -25,12 +38,17 @@ export class Catalog {
   ) {
     const { roots, overrides, wrappers } = registry;
     this.own = registry;
+    this.wrappedAliases = parent?.wrappedAliases ?? NONE;
     if (!parent && roots.length + overrides.length + wrappers.length === 0) return;
     this.own = registry.copy(registry.parent);
     this.addReachedClasses();
     if (parent) this.mergeWith(parent);
     for (const override of overrides) this.applyOverride(override);
+    for (const key of this.wrappedAliases) this.rewrapAlias(key);
     for (const wrapper of wrappers) this.applyWrapper(wrapper);
+    if (!parent) return;
+    for (const override of overrides) this.warnOfHolders(override, parent);
+    for (const key of this.own.table.keys()) this.warnOfEscape(key, parent);
   }
 
   /** The latest registration of the key, here or in a parent. */
@@ -43,8 +61,9 @@ export class Catalog {
     return this.own.count;
   }
 
+  /** Whether this level registers or overrides the key. To wrap it is not enough. */
   holds(key: Key): boolean {
-    return this.own.table.has(key);
+    return membersOf(this.own.table.get(key)).some((member) => innermostOf(member).level === this.own.level);
   }
 
   keys(): Set<Key> {
@@ -69,18 +88,42 @@ export class Catalog {
 
   /** The declaration of a `supplied` key, under any aliases, wrappers and overrides. */
   suppliedBy(key: unknown): Registration | undefined {
-    let found = this.follow(this.get(key));
-    if (found && found.recipe !== 'supplied') found = this.follow(layersOf(found).pop());
+    let found = this.get(key);
+    if (found && found.recipe !== 'supplied') found = declaredLayersBehind(found, this).pop();
     return found?.recipe === 'supplied' ? found : undefined;
   }
 
+  /**
+   * Tells the registrations that may be left over from what an override replaced: the targets of a replaced alias,
+   * and classes that nobody registered by name. `undefined` if nothing is overridden.
+   */
+  standbyTest(): ((registration: Registration) => boolean) | undefined {
+    const levels = this.lineage();
+    const replaced = levels.flatMap((level) => level.replaced ?? []);
+    if (replaced.length === 0) return undefined;
+    const targets = replaced.flatMap((member) =>
+      declaredLayersBehind(member, this).filter(({ key }) => key !== member.key),
+    );
+    const places = new Set([...targets, ...levels.flatMap((level) => level.implied ?? [])].map(placeOf));
+    return (registration) => places.has(placeOf(innermostOf(registration)));
+  }
+
   notRegistered(key: unknown, fix?: string): TenureError {
+    const advice = this.isHeldBelow?.(key) ? childAdvice(key) : subclassAdvice(key, this.keys());
     fix ??= this.unwrappable.includes(key as Key)
       ? 'decorate() wraps a registration: add one, or remove the wrapper.'
-      : `Register it, or depend on optional(${nameOf(key)}) if it may be absent.`;
-    return new TenureError('NOT_REGISTERED', `${nameOf(key)} is not registered.`, suggest(key, this.keys()) + fix, {
+      : advice
+        ? ''
+        : `Register it, or depend on optional(${nameOf(key)}) if it may be absent.`;
+    const hint = advice ? advice + (fix && ' ') : suggest(key, this.keys());
+    return new TenureError('NOT_REGISTERED', `${nameOf(key)} is not registered.`, hint + fix, {
       trail: [{ key, lifetime: 'not registered' }],
     });
+  }
+
+  /** This catalog, then its parents. */
+  private lineage(): Catalog[] {
+    return [this, ...(this.parent?.lineage() ?? NONE)];
   }
 
   private addReachedClasses(): void {
@@ -102,6 +145,7 @@ export class Catalog {
         const existing = this.get(registration.key);
         if (existing && !(existing.multi && registration.multi)) continue;
         this.own.add(registration);
+        (this.implied ??= []).push(registration);
         for (const warning of registration.warnings ?? []) this.warnings.push([warning, registration]);
       }
     } catch (error) {
@@ -124,7 +168,28 @@ export class Catalog {
     const members = membersOf(this.get(override.key));
     // The shortest-lived member stands for all, so that the mock hides no captive dependency.
     const original = members.find((member) => this.lifetimeOver(member) === 'scoped') ?? members[0];
-    if (original) this.setMembers(override.key, [{ ...this.placeOver(original, override), replaces: original }]);
+    if (!original) return;
+    (this.replaced ??= []).push(...members);
+    const eager = layersBehind(original, this).some((layer) => layer.eager);
+    this.setMembers(override.key, [{ ...this.placeOver(original, override), eager, replaces: original }]);
+  }
+
+  /**
+   * An alias of the parent's means what this child makes of its target. So must a wrapper around that alias, which
+   * the parent gave the lifetime, and so perhaps the one instance, of its own target.
+   */
+  private rewrapAlias(key: Key): void {
+    const { table, wrappers } = this.own;
+    const isChanged = (layer: Registration): boolean =>
+      layer.key !== key && (table.has(layer.key) || wrappers.some((wrapper) => wrapper.key === layer.key));
+    const isStale = (member: Registration): boolean => layersBehind(member, this).some(isChanged);
+    const rewrap = (layer: Registration): Registration => (layer.inner ? this.wrap(rewrap(layer.inner), layer) : layer);
+    const members = membersOf(this.get(key));
+    if (!members.some(isStale)) return;
+    this.setMembers(
+      key,
+      members.map((member) => (isStale(member) ? rewrap(member) : member)),
+    );
   }
 
   private applyWrapper(wrapper: Registration): void {
@@ -135,20 +200,63 @@ export class Catalog {
     } else {
       this.setMembers(
         key,
-        members.map((inner) => ({ ...this.placeOver(inner, wrapper), inner })),
+        members.map((inner) => this.wrap(inner, wrapper)),
       );
+      if (members.some(({ lifetime }) => lifetime === 'alias')) this.wrappedAliases = [...this.wrappedAliases, key];
     }
+  }
+
+  private wrap(inner: Registration, wrapper: Registration): Registration {
+    return { ...this.placeOver(inner, wrapper), inner };
+  }
+
+  // The next two warnings are about a registration of the parent's, so that a child for each request warns once.
+
+  private warnOfHolders({ key, use }: Registration, parent: Catalog): void {
+    const inherited = parent.get(key);
+    // A fork gives its override to each level that has the key.
+    if (!inherited || (innermostOf(inherited).replaces && innermostOf(inherited).use === use)) return;
+    const own = innermostOf(this.get(key)!).replaces;
+    if (own && innermostOf(own).level === this.own.level) return;
+    const isSeenHere = (holder: Registration): boolean =>
+      membersOf(this.get(holder.key)).flatMap(wrappedLayersOf).map(placeOf).includes(placeOf(holder));
+    for (const level of parent.lineage()) {
+      const holder = (level.holders ??= new Holders(level.registrations(), level.own.level)).of(key).find(isSeenHere);
+      if (holder) return void this.warnings.push([overrideMissesHolder(key, holder.key), holder]);
+    }
+  }
+
+  private warnOfEscape(key: Key, parent: Catalog): void {
+    const inherited = parent.get(key);
+    if (inherited && !inherited.inner) return;
+    const wrapper = inherited ?? parent.idleWrapperOf(key);
+    const isBare = ({ level, inner, replaces }: Registration): boolean =>
+      level === this.own.level && !inner && !replaces;
+    if (wrapper && membersOf(this.get(key)).some(isBare)) this.warnings.push([escapesWrapper(key), wrapper]);
+  }
+
+  /** A wrapper of a key that nothing registers, here or in a parent. */
+  private idleWrapperOf(key: Key): Registration | undefined {
+    return this.unwrappable.includes(key)
+      ? this.own.wrappers.find((wrapper) => wrapper.key === key)
+      : this.parent?.idleWrapperOf(key);
   }
 
   private placeOver(original: Registration, cover: Registration): Registration {
     const { eager, multi, fallback } = original;
     const lifetime = this.lifetimeOver(original);
-    return this.own.number({ ...cover, lifetime, eager, multi, fallback, in: this.follow(original)?.in });
+    return this.own.number({ ...cover, lifetime, eager, multi, fallback, in: this.sourceOf(original).in });
+  }
+
+  /** What gives the instance in the end, behind every wrapper and alias. */
+  private sourceOf(registration: Registration): Registration {
+    return layersBehind(registration, this).pop()!;
   }
 
   /** The lifetime of a provider that stands in for, or around, this registration. */
   private lifetimeOver(original: Registration): Lifetime {
-    const lifetime = this.follow(original)?.lifetime ?? 'transient';
+    const { lifetime } = this.sourceOf(original);
+    if (lifetime === 'alias') return 'transient';
     return lifetime === 'value' ? 'singleton' : lifetime === 'supplied' ? 'scoped' : lifetime;
   }
 
@@ -157,4 +265,13 @@ export class Catalog {
     for (const member of members) previous = { ...member, previous };
     this.own.table.set(key, previous!);
   }
+}
+
+function innermostOf(registration: Registration): Registration {
+  return wrappedLayersOf(registration).pop()!;
+}
+
+/** What a registration has in common with its copies, and with no other. */
+function placeOf({ level, index }: Registration): string {
+  return `${level}.${index}`;
 }

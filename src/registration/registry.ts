@@ -47,9 +47,12 @@ export class Registry {
 
   /** An override replaces the wrappers that came before it as well. */
   override(registration: Registration): void {
-    const others = ({ key }: Registration): boolean => key !== registration.key;
-    this.wrappers = this.wrappers.filter(others);
-    this.overrides = [...this.overrides.filter(others), registration];
+    this.dropWrappers(registration.key);
+    this.overrides = [...this.overrides.filter(({ key }) => key !== registration.key), registration];
+  }
+
+  dropWrappers(key: Key): void {
+    this.wrappers = this.wrappers.filter((wrapper) => wrapper.key !== key);
   }
 
   number(registration: Registration): Registration {
