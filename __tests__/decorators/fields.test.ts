@@ -56,7 +56,7 @@ describe('an injected field', () => {
     const scope = new Container().supplied('id').register(Desk).createScope();
     const desk = scope.resolve(Desk);
 
-    expect(desk.absent).toBeUndefined();
+    expect(desk.absent).toBe('initial');
     for (const clock of [desk.clocks[0], desk.clock(), desk.forward]) expect(clock).toBe(scope.resolve(Clock));
     expect(desk.draft.value).toBeInstanceOf(Draft);
     expect(desk.job(7).id).toBe(7);
@@ -151,4 +151,18 @@ describe('an injected field', () => {
     expect(error).toMatchObject({ code: 'CONSTRUCTION_FAILED', path: ['Frozen'] });
     expect(dispose).toHaveBeenCalledTimes(1);
   });
+});
+
+test('an absent optional leaves a field its initial value, and a present one replaces it, even with null or 0', () => {
+  @transient()
+  class Client {
+    @inject(optional('retries')) retries: unknown = 5;
+    @inject(optional('proxy')) proxy?: string;
+  }
+  const app = new Container().register(Client);
+  for (const value of [0, null]) expect(app.fork().value('retries', value).resolve(Client).retries).toBe(value);
+  expect(app.resolve(Client)).toEqual({ retries: 5, proxy: undefined });
+
+  const supplied = new Container().supplied('retries').register(Client);
+  expect(supplied.createScope().resolve(Client).retries).toBe(5);
 });

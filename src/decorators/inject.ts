@@ -1,7 +1,7 @@
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { isDependency, keyAdvice, type Dependency } from '../registration/dependencies';
-import type { Untyped } from '../registration/keys';
+import { tagOf, type Untyped } from '../registration/keys';
 import { notesFor } from './notes';
 
 /** Nothing, if a field of type `Field` can hold a `T`; otherwise a type that no argument has. */
@@ -48,15 +48,15 @@ export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<
     if (typeof place === 'object' && place !== null) {
       const context = place as ClassFieldDecoratorContext | ClassAccessorDecoratorContext;
       if ((context.kind !== 'field' && context.kind !== 'accessor') || context.static) throw misplaced();
-      const set = setterOf(context.access);
+      const set = keepingDefault(dependency, setterOf(context.access));
       notesFor(undefined, context).fields.push({ identity: context.private ? context : context.name, dependency, set });
     } else if (place === undefined && typeof position === 'number') {
       notesFor(target as object, undefined).parameters[position] = dependency;
     } else {
       const isMethod = typeof (position as PropertyDescriptor | undefined)?.value === 'function';
       if (typeof target === 'function' || typeof position === 'number' || isMethod) throw misplaced();
-      const set = (instance: unknown, value: unknown): void =>
-        void ((instance as Record<string, unknown>)[place as string] = value);
+      const assign: Setter = (instance, value) => void ((instance as Record<string, unknown>)[place as string] = value);
+      const set = keepingDefault(dependency, assign);
       notesFor((target as object).constructor, undefined).fields.push({ identity: place, dependency, set });
     }
   };
@@ -67,6 +67,14 @@ type Setter = (instance: unknown, value: unknown) => void;
 /** For a `#private` field, Deno's compiler follows an earlier draft, whose setter takes the instance as `this`. */
 function setterOf({ set }: { set: Setter }): Setter {
   return set.length === 1 ? (instance, value) => void Reflect.apply(set, instance, [value]) : set;
+}
+
+/** An absent `optional` leaves a field its initial value, as it leaves a parameter its default. */
+function keepingDefault(dependency: unknown, set: Setter): Setter {
+  if (tagOf(dependency) !== 'optional') return set;
+  return (instance, value) => {
+    if (value !== undefined) set(instance, value);
+  };
 }
 
 function misplaced(): TenureError {
