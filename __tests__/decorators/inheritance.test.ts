@@ -52,7 +52,7 @@ test('the lifetime and the other fields are not inherited', async () => {
   class Parent {}
   @transient()
   class Child extends Parent {}
-  const app = new Container().register(Child);
+  const app = new Container({ onWarning: () => undefined }).register(Child);
 
   expect(app.resolve(Child)).not.toBe(app.resolve(Child));
   expect(app.has('parent')).toBe(false);

@@ -1,6 +1,7 @@
 import { nameOf } from '../errors/names';
 import { optional } from './dependencies';
 import { isKey } from './keys';
+import { lineageOf, originalOf } from './lineage';
 import type { Constructor } from './providers';
 import { invalidRegistration, type FieldSetter } from './registration';
 import { decorators } from './symbols';
@@ -20,10 +21,17 @@ export interface ClassNotes {
   readonly fields: InjectedField[];
 }
 
+/** What `reflect-metadata` adds to `Reflect`, if the program has loaded it. */
+export interface MetadataReader {
+  readonly getOwnMetadataKeys?: (target: object) => unknown[];
+  readonly getOwnMetadata?: (name: string, target: object) => unknown;
+}
+
 const NOTES = Symbol.for('tenure.notes');
 const USELESS_TYPES: unknown[] = [Object, Function, String, Number, Boolean, Symbol, BigInt, Array, Promise];
 /** Never registered, so it gives `undefined` and the parameter takes its default. */
 const LEFT_OUT = optional(Symbol('default value'));
+const PASSES_ALL_ON = /\bconstructor\s*\(\s*\.\.\.([\w$]+)\s*\)\s*\{[^{}]*?\bsuper\(\s*\.\.\.\1\s*\)/;
 
 function ownValue(holder: unknown, property: symbol): unknown {
   return holder ? Object.getOwnPropertyDescriptor(holder, property)?.value : undefined;
@@ -43,16 +51,10 @@ export function notesOf(target: unknown): ClassNotes | undefined {
 
 /** Whether one of our decorators touched the class or any of its parents. */
 export function isDescribed(target: object): boolean {
-  return (
-    decorators.used &&
-    Boolean((target as Constructor)[Symbol.metadata]) &&
-    lineageOf(target as Constructor).some(notesOf)
-  );
-}
-
-function lineageOf(target: Constructor): Constructor[] {
-  const parent: unknown = Object.getPrototypeOf(target);
-  return typeof parent === 'function' ? [target, ...lineageOf(parent as Constructor)] : [target];
+  if (!decorators.used) return false;
+  const constructor = target as Constructor;
+  const metadata = constructor[Symbol.metadata] ?? originalOf(constructor)?.[Symbol.metadata];
+  return Boolean(metadata) && lineageOf(constructor).some(notesOf);
 }
 
 export function declaredFields(target: Constructor): InjectedField[] {
@@ -64,18 +66,40 @@ export function declaredFields(target: Constructor): InjectedField[] {
 
 /** The nearest declaration of constructor dependencies, whole, without the first `lead` parameters. */
 export function declaredParameters(target: Constructor, lead: number): readonly unknown[] {
-  const reflect = Reflect as { getOwnMetadata?: (name: string, target: object) => unknown[] | undefined };
-  for (const ancestor of lineageOf(target)) {
-    const { options = {}, parameters = [] } = notesOf(ancestor) ?? {};
-    const describesItself = !(options.useClass ?? options.useFactory ?? options.useAsyncFactory);
-    if (options.deps && describesItself) {
-      if (!Array.isArray(options.deps)) throw invalidRegistration(ancestor, '"deps" is not valid.', 'Make it a list.');
-      return options.deps.slice(lead);
-    }
-    const types = reflect.getOwnMetadata?.('design:paramtypes', ancestor);
-    if (types || parameters.length > 0) return readParameters(ancestor, parameters, types, lead);
-  }
-  return readParameters(target, [], undefined, lead);
+  const declarer = declarerOf(target);
+  if (!declarer) return readParameters(target, [], undefined, lead);
+  const deps = listedDeps(declarer);
+  if (!deps) return readParameters(declarer, notesOf(declarer)?.parameters ?? [], typesOf(declarer), lead);
+  if (!Array.isArray(deps)) throw invalidRegistration(declarer, '"deps" is not valid.', 'Make it a list.');
+  return deps.slice(lead);
+}
+
+/** The nearest class that declares constructor dependencies, `target` included. */
+export function declarerOf(target: Constructor): Constructor | undefined {
+  return lineageOf(target).find((ancestor) => {
+    const notes = notesOf(ancestor);
+    const original = originalOf(ancestor);
+    // A proxy shows its original's notes, but the parameter types are filed under the original.
+    if (original && notes === notesOf(original)) return false;
+    if (listedDeps(ancestor) || notes?.parameters.length) return true;
+    const types = typesOf(ancestor);
+    return types !== undefined && !(types.length === 1 && passesAllOn(ancestor));
+  });
+}
+
+/** The `deps` in a class's own decorator, unless they are for a factory or another class. */
+export function listedDeps(target: Constructor): unknown {
+  const { deps, useClass, useFactory, useAsyncFactory } = notesOf(target)?.options ?? {};
+  return (useClass ?? useFactory ?? useAsyncFactory) ? undefined : deps;
+}
+
+function typesOf(target: Constructor): unknown[] | undefined {
+  return (Reflect as MetadataReader).getOwnMetadata?.('design:paramtypes', target) as unknown[] | undefined;
+}
+
+/** Metadata gives `constructor(...args) { super(...args) }` one parameter, though it takes whatever its parent takes. */
+function passesAllOn(target: Constructor): boolean {
+  return target.length === 0 && PASSES_ALL_ON.test(Function.prototype.toString.call(target));
 }
 
 function readParameters(
@@ -95,7 +119,7 @@ function readParameters(
       throw invalidRegistration(
         target,
         `The type of constructor parameter ${i + 1} is unknown: ${whyUnknown(types, type)}.`,
-        'List the dependencies in deps or, with legacy decorators, mark the parameter with @inject(Key).',
+        "List the dependencies in deps or, with legacy decorators, mark the parameter with @inject(Key). Another container's @inject does not count.",
       );
     }
   }
@@ -109,6 +133,7 @@ function whyUnknown(types: unknown[] | undefined, type: unknown): string {
     return 'there is no metadata. Standard decorators, esbuild, tsx and Vite before 8 emit none; tsc needs emitDecoratorMetadata and reflect-metadata';
   }
   if (type === undefined) return 'it is undefined, as in a circular import, which forwardRef mends';
+  if (typeof type === 'object') return "another container's decorator has overwritten it";
   return type === Object || type === Function
     ? `it was emitted as ${nameOf(type)}, as for an interface, a union, an "import type" or a circular import`
     : `${nameOf(type)} is not a key, so it needs a token`;

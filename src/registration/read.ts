@@ -4,6 +4,7 @@ import { TenureError } from '../errors/tenure-error';
 import { declaredFields, declaredParameters, isDescribed, notesOf } from './declaration';
 import { isDependency, keyAdvice } from './dependencies';
 import { isKey, type Key } from './keys';
+import { lineageOf } from './lineage';
 import type { Constructor } from './providers';
 import {
   createPlainRegistration,
@@ -13,6 +14,7 @@ import {
   type PlacementFields,
   type Registration,
 } from './registration';
+import { addWarnings, addWarningsOfCall, type Role } from './warnings';
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
 
@@ -50,11 +52,15 @@ const VALUE = rules({ ...PLACEMENT, dispose: DISPOSE });
 
 export function readService(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
   if (typeof key === 'function' && !isDescribed(key)) {
-    if (provider === undefined && key.length === 0) return createPlainRegistration(key, lifetime, NONE);
-    if (hasOnlyDeps(provider)) return createPlainRegistration(key, lifetime, checkDeps(key, provider.deps));
+    if (provider === undefined ? key.length === 0 : hasOnlyDeps(provider)) {
+      const fields = provider as { deps: unknown[] } | undefined;
+      const registration = createPlainRegistration(key, lifetime, fields ? checkDeps(key, fields.deps) : NONE);
+      addWarnings(registration, fields, 'service', false);
+      return registration;
+    }
   }
   check(key, provider, lifetime === 'singleton' ? SINGLETON : lifetime === 'scoped' ? SCOPED : TRANSIENT);
-  return readProvider(key, lifetime, provider as ProviderFields | undefined, key, 0);
+  return readProvider(key, lifetime, provider as ProviderFields | undefined, 'service');
 }
 
 function hasOnlyDeps(provider: unknown): provider is { deps: unknown[] } {
@@ -90,14 +96,14 @@ export function readSupplied(key: unknown, options: unknown): Registration {
 /** The lifetime is a placeholder here and in `readOverride`: the catalog takes the original's. */
 export function readWrapper(key: unknown, provider: unknown): Registration {
   check(key, provider, WRAPPER);
-  return readProvider(key, 'transient', provider as ProviderFields | undefined, undefined, 1);
+  return readProvider(key, 'transient', provider as ProviderFields | undefined, 'wrapper');
 }
 
 export function readOverride(key: unknown, provider: unknown): Registration {
   check(key, provider, OVERRIDE);
   const fields = (provider ?? {}) as ProviderFields & { useValue?: unknown };
   const { useValue, ...rest } = fields;
-  if (!('useValue' in fields)) return readProvider(key, 'transient', rest, key, 0);
+  if (!('useValue' in fields)) return readProvider(key, 'transient', rest, 'override');
   if (Object.values(rest).some((field) => field !== undefined)) {
     throw invalidRegistration(
       key,
@@ -110,23 +116,30 @@ export function readOverride(key: unknown, provider: unknown): Registration {
 
 /** What one call of `register` adds. */
 export function readClasses(classes: readonly unknown[]): Registration[] {
-  return classes.flatMap(readDecorated);
+  const registrations = classes.flatMap((target) => readDecorated(target, classes.length === 2));
+  addWarningsOfCall(registrations);
+  return registrations;
 }
 
 /** A decorated class's registration, then the alias that it `provides`, if any. */
-export function readDecorated(target: unknown): Registration[] {
+export function readDecorated(target: unknown, isOneOfTwo = false): Registration[] {
   check(target, undefined, ALIAS);
   const notes = notesOf(target);
-  if (notes?.lifetime === undefined) {
-    throw invalidRegistration(
-      target,
-      'It has no lifetime decorator of its own.',
-      'Add @singleton(), @scoped() or @transient(), or register it with the method of that name.',
-    );
-  }
+  if (notes?.lifetime === undefined) throw undecorated(target, isOneOfTwo);
   const { provides, multi, fallback, ...provider } = notes.options;
   if (!('provides' in notes.options)) return [readService(target, notes.lifetime, notes.options)];
   return [readService(target, notes.lifetime, provider), readAlias(provides, target, { multi, fallback })];
+}
+
+function undecorated(target: Key, isOneOfTwo: boolean): TenureError {
+  let fix = 'Add @singleton(), @scoped() or @transient(), or register it with the method of that name.';
+  if (typeof target === 'function' && lineageOf(target as Constructor).some((each) => notesOf(each)?.lifetime)) {
+    fix += ' A lifetime is not inherited: if another decorator replaces the class, put the lifetime above that one.';
+  }
+  if (isOneOfTwo) {
+    fix += ' register() takes a list of classes: for a key and its class, write singleton(Key, { useClass: Class }).';
+  }
+  return invalidRegistration(target, 'It has no lifetime decorator of its own.', fix);
 }
 
 function check(key: unknown, options: unknown, allowed: Rules): asserts key is Key {
@@ -151,14 +164,10 @@ function refuseFields(key: unknown, problem: string, fix: string): TenureError {
   return invalidRegistration(key, problem, (HINTS.find(([slip]) => problem.includes(slip))?.[1] ?? '') + fix);
 }
 
-/** `lead` counts the parameters that come before `deps`: a wrapper's inner instance. */
-function readProvider(
-  key: Key,
-  lifetime: ServiceLifetime,
-  provider: ProviderFields = {},
-  defaultClass: unknown,
-  lead: number,
-): Registration {
+function readProvider(key: Key, lifetime: ServiceLifetime, provider: ProviderFields = {}, role: Role): Registration {
+  // The parameters that come before `deps`: a wrapper's inner instance.
+  const lead = role === 'wrapper' ? 1 : 0;
+  const defaultClass = role === 'wrapper' ? undefined : key;
   const { useClass, useFactory, useAsyncFactory } = provider;
   const sources = +('useClass' in provider) + +('useFactory' in provider) + +('useAsyncFactory' in provider);
   const use = sources === 0 ? defaultClass : (useClass ?? useFactory ?? useAsyncFactory);
@@ -195,6 +204,7 @@ function readProvider(
     registration.deps = [...registration.deps, ...fields.map((field) => field.dependency)];
     registration.fields = fields.map((field) => field.set);
   }
+  addWarnings(registration, provider, role, described);
   return registration;
 }
 

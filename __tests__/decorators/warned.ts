@@ -1,0 +1,24 @@
+import { Container, type TenureError } from 'tenure-di';
+
+/** Whether this run has `design:paramtypes`, which declares what the other modes leave out. */
+export const HAS_METADATA = 'getOwnMetadata' in Reflect;
+
+/** What a set-up is suspected of, through to validation. The keys `a`, `b` and `c` are there for it to use. */
+export function warningsOf(setUp: (app: Container) => unknown): string[] {
+  const warnings: TenureError[] = [];
+  const app = new Container({ onWarning: (warning) => warnings.push(warning) });
+  setUp(app.value('a', 'A').value('b', 'B').value('c', 'C'));
+  app.validate();
+  return warnings.filter(({ code }) => code === 'SUSPECT_REGISTRATION').map(({ message }) => message);
+}
+
+/** The one warning that a set-up must give. */
+export function warningOf(setUp: (app: Container) => unknown): string {
+  const warnings = warningsOf(setUp);
+  expect(warnings).toHaveLength(1);
+  return warnings[0];
+}
+
+export function expectQuiet(setUp: (app: Container) => unknown): void {
+  expect(warningsOf(setUp)).toEqual([]);
+}

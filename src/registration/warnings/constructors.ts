@@ -1,0 +1,93 @@
+import { nameOf } from '../../errors/names';
+import type { TenureError } from '../../errors/tenure-error';
+import { declarerOf } from '../declaration';
+import { lineageOf, originalOf } from '../lineage';
+import type { Constructor } from '../providers';
+import { suspectRegistration } from '../registration';
+import { looksOptional, namesIn, signatureOf, wordsIn, type Signature } from './signature';
+import { argumentCount, leadOf, titleOf, type Subject } from './subject';
+
+/** The constructor that will run is not the one that the dependencies were declared for. */
+export function checkConstructor(subject: Subject): TenureError | undefined {
+  if (subject.provider.deps !== undefined) return undefined;
+  const declarer = subject.described ? declarerOf(subject.target) : undefined;
+  return declarer ? checkInherited(subject, declarer) : checkUndeclared(subject);
+}
+
+/** No class declares dependencies, yet an inherited constructor has parameters. */
+function checkUndeclared(subject: Subject): TenureError | undefined {
+  const given = argumentCount(subject);
+  const lineage = lineageOf(subject.target);
+  if (lineage.every(({ length }) => length <= given)) return undefined;
+  const [base] = withOwnConstructor(lineage);
+  const signature = base && signatureOf(base);
+  // Native and function-style bases, such as Error, EventEmitter and the streams, count their optional parameters.
+  if (typeof signature !== 'object' || firstUnfilled(base, given) === undefined) return undefined;
+  return suspectRegistration(
+    subject.registration.key,
+    `${titleOf(subject)} inherits the constructor of ${nameOf(base)}, which has parameters, but no dependencies are declared: they get undefined.`,
+    'List them in deps, or write deps: [] if they are optional.',
+  );
+}
+
+/** A parent's list is used, though a class on the way to that parent has a constructor of its own. */
+function checkInherited(subject: Subject, declarer: Constructor): TenureError | undefined {
+  const lineage = lineageOf(subject.target);
+  const between = withOwnConstructor(lineage.slice(0, lineage.indexOf(declarer)));
+  const fault = between.length > 0 ? faultIn(between, declarer, subject) : undefined;
+  if (fault === undefined) return undefined;
+  return suspectRegistration(
+    subject.registration.key,
+    `${titleOf(subject)} is given the dependencies that were declared for ${nameOf(declarer)}, but ${fault}.`,
+    "List that constructor's dependencies in deps, or write deps: [] for none.",
+  );
+}
+
+function faultIn(between: Constructor[], declarer: Constructor, subject: Subject): string | undefined {
+  const lead = leadOf(subject.role);
+  let carried = argumentCount(subject);
+  for (const each of between) {
+    const signature = signatureOf(each);
+    const own = `the constructor of ${nameOf(each)}`;
+    if (typeof signature === 'object') {
+      const { parameters } = signature;
+      // The fake itself comes out right, but the test builds the real things that it meant to do without.
+      if (each === between[0] && subject.role === 'override' && parameters.length === 0 && carried > 0) {
+        return `${own} takes none, so they are built for nothing`;
+      }
+      for (let i = lead; i < Math.min(carried, parameters.length); i++) {
+        if (!keepsPlace(signature, i, declarer)) return `${own} uses parameter ${i + 1} for something else`;
+      }
+      if (!parameters.at(-1)?.startsWith('...')) carried = Math.min(carried, parameters.length);
+    }
+    const unfilled = each === between[0] ? firstUnfilled(each, argumentCount(subject)) : undefined;
+    if (unfilled !== undefined) return `they leave nothing for parameter ${unfilled + 1} of ${own}`;
+  }
+  return undefined;
+}
+
+/** Whether a parameter means what the declarer's does: it goes to `super` in the same place, or has the same name. */
+function keepsPlace({ parameters, superArguments }: Signature, position: number, declarer: Constructor): boolean {
+  if (superArguments.slice(0, position + 1).some((argument) => argument.startsWith('...'))) return true;
+  const declared = signatureOf(declarer);
+  // A minifier gives every parameter in one place the same short name.
+  const sameName = namesIn((typeof declared === 'object' && declared.parameters[position]) || '').filter(
+    (name) => name.length > 1,
+  );
+  const matches = [...wordsIn(superArguments[position] ?? ''), ...sameName];
+  return namesIn(parameters[position]).some((name) => matches.includes(name));
+}
+
+/** The first parameter that looks required, and is beyond the `given` arguments. */
+function firstUnfilled(target: Constructor, given: number): number | undefined {
+  const signature = signatureOf(target);
+  for (let i = given; i < target.length; i++) {
+    if (typeof signature !== 'object' || !looksOptional(signature, i)) return i;
+  }
+  return undefined;
+}
+
+/** A proxy of a class has no source, and is followed in the lineage by that class. */
+function withOwnConstructor(lineage: Constructor[]): Constructor[] {
+  return lineage.filter((each) => signatureOf(each) !== 'forwards' && originalOf(each)?.length !== each.length);
+}

@@ -1,0 +1,89 @@
+// Only a class's source text tells whether it has a constructor of its own, and what that passes to `super`.
+// This reading is rough, so it decides warnings and nothing else.
+import type { Constructor } from '../providers';
+
+export interface Signature {
+  /** As written, with their defaults. */
+  readonly parameters: readonly string[];
+  readonly superArguments: readonly string[];
+  /** The whole class, without comments and literals. */
+  readonly code: string;
+}
+
+/** `forwards`: the parent gets the arguments as they are. `unknown`: native, or not written with `class`. */
+export type Reading = Signature | 'forwards' | 'unknown';
+
+/** A comment, a string, or a regular expression together with the sign that tells it from a division. */
+const NOT_CODE =
+  /\/\/.*|\/\*[^]*?\*\/|(["'`])(?:\\[^]|(?!\1)[^\\])*\1|([(,=:[!&|?;{]\s*)\/(?![/*])(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n[])+\//g;
+
+const readings = new WeakMap<Constructor, Reading>();
+
+export function signatureOf(target: Constructor): Reading {
+  let reading = readings.get(target);
+  if (reading === undefined) readings.set(target, (reading = read(target)));
+  return reading;
+}
+
+/** The names that a parameter binds. */
+export function namesIn(parameter: string): string[] {
+  return wordsIn(parameter.split('=', 1)[0]);
+}
+
+export function wordsIn(code: string): string[] {
+  return code.match(/[\p{ID_Continue}$]+/gu) ?? [];
+}
+
+/** Whether the class tests for the parameter's absence, which is the only trace that a `?` leaves. */
+export function looksOptional({ parameters, code }: Signature, position: number): boolean {
+  const parameter = parameters[position] ?? '';
+  if (!/^[\w$]+$/.test(parameter)) return false;
+  const name = parameter.replaceAll('$', '\\$');
+  const before = String.raw`(?:\bif\s*\(!?(?:this\.)?|\btypeof |[{,]\s*\.\.\.|\bObject\.assign\([^()]*,\s*)${name}\s*[,)}=!]`;
+  const after = String.raw`[^\w$]${name}\s*(?:\?|\|\||&&|[!=]==?\s*(?:undefined|void 0|null))`;
+  return new RegExp(`${before}|${after}`).test(code);
+}
+
+function read(target: Constructor): Reading {
+  const code = Function.prototype.toString.call(target).replace(NOT_CODE, blank);
+  if (!/^class\b/.test(code)) {
+    return target.length === 0 && /\barguments\b|^[^(]*\(\s*\.\.\./.test(code) ? 'forwards' : 'unknown';
+  }
+  const start = findConstructor(code);
+  if (start === undefined) return target.length === 0 && !/\bsuper\s*\(/.test(code) ? 'forwards' : 'unknown';
+
+  const parameters = listAt(code, start);
+  const call = /\bsuper\s*\(/.exec(code.slice(start));
+  const superArguments = call ? listAt(code, start + call.index + call[0].length) : [];
+  // Compilers write the first form for a class that has fields and no constructor.
+  const all = parameters[0] ?? '...arguments';
+  return all.startsWith('...') && superArguments[0] === all ? 'forwards' : { parameters, superArguments, code };
+}
+
+/** What stands in for a comment or a literal. A template keeps the names that it uses. */
+function blank(text: string, quote: string | undefined, sign: string | undefined): string {
+  if (quote === '`') return ['0', ...Array.from(text.matchAll(/\$\{([\w$]+)/g), (match) => match[1])].join('+');
+  return quote || sign ? `${sign ?? ''}0` : ' ';
+}
+
+/** Where the parameters of the class's own constructor start. One in a nested class is deeper in brackets. */
+function findConstructor(code: string): number | undefined {
+  let depth = 0;
+  for (const { 0: text, index } of code.matchAll(/[.#]?[\w$]+\s*\(|[()[\]{}]/g)) {
+    if (depth === 1 && /^constructor\s*\($/.test(text)) return index + text.length;
+    depth += ')]}'.includes(text) ? -1 : 1;
+  }
+  return undefined;
+}
+
+/** The items from `start` to the bracket that closes their list. */
+function listAt(code: string, start: number): string[] {
+  const items = [''];
+  for (let i = start, depth = 0; i < code.length; i++) {
+    if ('([{'.includes(code[i])) depth++;
+    else if (')]}'.includes(code[i]) && depth-- === 0) break;
+    if (code[i] === ',' && depth === 0) items.push('');
+    else items[items.length - 1] += code[i];
+  }
+  return items.map((item) => item.trim()).filter(Boolean);
+}
