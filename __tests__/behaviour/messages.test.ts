@@ -62,7 +62,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. "useFactroy" is not a field here.
 
-     Did you mean useFactory? Use any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, eager.
+     Did you mean useFactory? Use any of: deps, useClass, useFactory, useAsyncFactory, init, dispose, multi, fallback, eager.
      path: [A]"
     `);
   });
@@ -72,17 +72,17 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. "eager" is not a field here.
 
-     Only a singleton can be eager. Use any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, in.
+     Only a singleton can be eager. Use any of: deps, useClass, useFactory, useAsyncFactory, init, dispose, multi, fallback, in.
      path: [A]"
     `);
   });
 
   test('a field of the wrong type', async () => {
-    const action = () => container().singleton(A, { dispose: true });
+    const action = () => container().singleton(A, { dispose: 1 });
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. "dispose" is not valid.
 
-     Make it a function or false.
+     Make it a function, a method's name, true or false.
      path: [A]"
     `);
   });
@@ -92,7 +92,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. The options are a function.
 
-     To give a class, write { useClass: ... }. Pass an object with any of: deps, useClass, useFactory, useAsyncFactory, dispose, init, multi, fallback, eager.
+     To give a class, write { useClass: ... }. Pass an object with any of: deps, useClass, useFactory, useAsyncFactory, init, dispose, multi, fallback, eager.
      path: [A]"
     `);
   });
@@ -245,10 +245,10 @@ describe('registering', () => {
   test('a sealed container', async () => {
     const action = () => sealed().singleton(A);
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [CONTAINER_SEALED]: The container is in use, so its registrations are fixed.
+     "TenureError [CONTAINER_SEALED]: A cannot be registered or changed: createScope() has sealed the container.
 
-     Register before the first resolve, or use fork() for a fresh copy, or createChild() to add to it.
-     path: []"
+     Register before that call, or use fork() for a fresh copy, or createChild() to add to it.
+     path: [A]"
     `);
   });
 
@@ -986,6 +986,7 @@ describe('closing', () => {
        flush: boom
        deferred function: boom
        B: first line
+         second line
        A: boom
 
      Every other disposer ran. Mend these; "errors" holds what they threw.
@@ -1261,12 +1262,12 @@ describe('owning', () => {
     `);
   });
 
-  test('a disposer that is no function', async () => {
+  test('a disposer that names no method', async () => {
     const action = () => container().adopt({}, 'close');
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_ARGUMENT]: The disposer is a string.
+     "TenureError [INVALID_ARGUMENT]: There is no method "close" to dispose it with.
 
-     Pass a function.
+     Name one that it has.
      path: []"
     `);
   });

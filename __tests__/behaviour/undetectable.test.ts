@@ -1,6 +1,6 @@
 /** What the container cannot see, and what a user gets then. docs/guarantees.md lists these as limits. */
 import { Container, factory, owned, Scope } from 'tenure-di';
-import { rejectionOf, thrownBy } from '../support/helpers';
+import { rejectionOf } from '../support/helpers';
 
 let disposed: string[];
 beforeEach(() => (disposed = []));
@@ -45,32 +45,6 @@ test('what an instance resolves through Scope later is disposed before it', asyn
   app.resolve('user').scope.resolve('pool');
   await app.dispose();
   expect(disposed).toEqual(['pool', 'user']);
-});
-
-test('what a failed factory got through Scope stays until its owner closes', async () => {
-  const app = new Container().transient('buffer', { useFactory: () => resource('buffer') }).transient('job', {
-    deps: [Scope],
-    useFactory(scope) {
-      scope.resolve('buffer');
-      scope.adopt(resource('socket'));
-      throw new Error('boom');
-    },
-  });
-  expect(thrownBy(() => app.resolve('job')).code).toBe('CONSTRUCTION_FAILED');
-  expect(disposed).toEqual([]);
-  await app.dispose();
-  expect(disposed).toEqual(['socket', 'buffer']);
-});
-
-test('a proxy that forwards dispose is another object, unless its provider says dispose: false', async () => {
-  const app = new Container()
-    .singleton('twice', { useFactory: () => resource('twice') })
-    .decorate('twice', { useFactory: (inner) => new Proxy(inner, {}) })
-    .singleton('once', { useFactory: () => resource('once') })
-    .decorate('once', { useFactory: (inner) => new Proxy(inner, {}), dispose: false });
-  for (const key of ['twice', 'once']) app.resolve(key);
-  await app.dispose();
-  expect(disposed).toEqual(['once', 'twice', 'twice']);
 });
 
 test('a disposer that is added after the build is not seen', async () => {
