@@ -1,5 +1,28 @@
 /** Everything that waits, timers included, waits here, and fast-check's scheduler says what goes next. */
-import type fc from 'fast-check';
+
+/** The part of fast-check's scheduler that is used. */
+export interface Scheduler {
+  schedule(task: Promise<void>, label: string): Promise<void>;
+  count(): number;
+  waitOne(): Promise<void>;
+}
+
+/** A scheduler that picks by seed and label, so that it does not matter which of two tasks began to wait first. */
+export function schedulerByLabel(seed: number): Scheduler {
+  const waiting: { label: string; resolve: () => void }[] = [];
+  return {
+    schedule: (_, label) => new Promise((resolve) => waiting.push({ label, resolve })),
+    count: () => waiting.length,
+    async waitOne() {
+      seed = ((seed + 1) * 48271) % 0x7fffffff;
+      waiting.sort(byLabel);
+      waiting.splice(seed % waiting.length, 1)[0].resolve();
+    },
+  };
+}
+
+export const byLabel = (a: { label: string }, b: { label: string }): number =>
+  a.label < b.label ? -1 : a.label > b.label ? 1 : 0;
 
 // The lengths only tell the two kinds of timer apart: either may fire at any point.
 export const GRACE = 60_000;
@@ -11,10 +34,10 @@ export const turn = () => new Promise<void>((resolve) => setImmediate(resolve));
 export class Clock {
   readonly timers = new Set<object>();
 
-  constructor(private readonly scheduler: fc.Scheduler) {}
+  constructor(private readonly scheduler: Scheduler) {}
 
-  wait(): Promise<void> {
-    return this.scheduler.schedule(Promise.resolve());
+  wait(label: string): Promise<void> {
+    return this.scheduler.schedule(Promise.resolve(), label);
   }
 
   async runOneTask(): Promise<void> {
@@ -22,12 +45,8 @@ export class Clock {
     if (this.scheduler.count() > 0) await this.scheduler.waitOne();
   }
 
-  async settle(): Promise<void> {
-    await turn();
-    while (this.scheduler.count() > 0) {
-      await this.runOneTask();
-      await turn();
-    }
+  get isIdle(): boolean {
+    return this.scheduler.count() === 0;
   }
 
   /** Takes over the global timers, and returns the function that gives them back. */
@@ -37,7 +56,7 @@ export class Clock {
       setTimeout: (callback: () => void, delay: number) => {
         const timer = {};
         this.timers.add(timer);
-        void this.wait().then(() => {
+        void this.wait(`timer ${delay}`).then(() => {
           if (!this.timers.delete(timer)) return;
           onFire(delay);
           callback();

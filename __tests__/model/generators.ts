@@ -1,9 +1,10 @@
 /** Random programs. fast-check draws and shrinks loose sketches, which are then shaped into graphs that register. */
 import fc from 'fast-check';
+import { shapeDisguises } from './disguises';
 import { MIXES } from './mixes';
 import type { Mix } from './mixes';
 import { ARGUMENTS, forwards, givesFunction, SUPPLIED } from './program';
-import type { Dependency, Disposer, Form, Graph, Program, Provider, Registration, Step } from './program';
+import type { Dependency, Disposer, Form, Graph, Program, Provider, Registration, Spelling, Step } from './program';
 import { findFaultInLayer } from './wiring';
 
 /** One of the names, as often as its weight says. Shrinks towards the first. */
@@ -44,9 +45,10 @@ const registrationSketch = (mix: Mix) =>
   record({
     lifetime: weighted(mix.lifetimes),
     role: weighted(mix.roles),
+    spelling: weighted({ none: 8, aliased: 2, decorated: 2, override: 2, overrideOfDecorated: 1 }),
     provider: providerSketch(mix),
     wrappers: fc.oneof(
-      { weight: 6, arbitrary: fc.constant([]) },
+      { weight: mix.oddsOfWrappers, arbitrary: fc.constant([]) },
       { weight: 1, arbitrary: list(providerSketch(mix), 1, 2) },
     ),
   });
@@ -61,17 +63,29 @@ const stepSketch = (mix: Mix) =>
     pause: weighted(mix.pauses),
   });
 
+const disguiseSketch = record({
+  kind: weighted({ wrapper: 2, alias: 1, wrappedAlias: 2 }),
+  target: pick,
+  variant: fc.nat(5),
+  usages: fc.nat(1023),
+});
+
 const programSketch = (mix: Mix) =>
   record({
     wiring: weighted(mix.wiring),
     registrations: list(registrationSketch(mix), 1, mix.mostRegistrations),
     steps: list(stepSketch(mix), 1, 24),
+    origin: weighted({ new: 2, fork: 1, forkOfChild: 1 }),
+    disguises: fc.oneof(
+      { weight: mix.oddsOfDisguises, arbitrary: fc.constant([]) },
+      { weight: 1, arbitrary: list(disguiseSketch, 1, 6) },
+    ),
   });
 
 export const programs: fc.Arbitrary<Program> = fc
   .oneof(...MIXES.map(programSketch))
-  .map(({ wiring, registrations, steps }) => {
-    const graph: Graph = { registrations: [] };
+  .map(({ wiring, registrations, steps, origin, disguises }) => {
+    const graph: Graph = { registrations: [], origin, disguises: [] };
     for (const sketch of registrations) graph.registrations.push(shapeRegistration(sketch, graph.registrations));
     connect(graph, registrations, wiring !== 'sound');
     if (wiring !== 'wild') mend(graph, wiring === 'oneFault');
@@ -79,7 +93,11 @@ export const programs: fc.Arbitrary<Program> = fc
       ...step,
       dependency: shapeDependency(step.dependency, graph.registrations, false) ?? plain('Missing'),
     });
-    return { graph, steps: steps.map(shapeStep) };
+    graph.registrations.forEach((each, index) => (each.spelling = spell(each, registrations[index].spelling, graph)));
+    if (origin === 'forkOfChild' && !fitsInForkOfChild(graph)) graph.origin = 'fork';
+    const shapedSteps = steps.map(shapeStep);
+    graph.disguises = shapeDisguises(disguises, graph, shapedSteps);
+    return { graph, steps: shapedSteps };
   });
 
 const plain = (key: string, form: Form = 'key'): Dependency => ({ form, key, args: [], forwardRef: false });
@@ -110,6 +128,31 @@ function shapeRegistration(sketch: Sketch<typeof registrationSketch>, earlier: R
   const label = sameKey ? `${registration.key}/${earlier.length}` : registration.key;
   registration.providers = sketches.map((each, level) => shapeProvider(each, label + "'".repeat(level), built));
   return registration;
+}
+
+/** The spelling that was drawn, where it would mean the same as the plain one. */
+function spell(registration: Registration, drawn: Spelling | 'none', { registrations }: Graph): Spelling | undefined {
+  const { key, lifetime, multi, layer, fallback, providers } = registration;
+  const isOverride = drawn === 'override' || drawn === 'overrideOfDecorated';
+  if (drawn === 'none' || lifetime === 'alias' || (multi && isOverride)) return undefined;
+  if (lifetime === 'value') {
+    return isOverride && ['none', 'borrowed'].includes(providers[0].disposer) ? 'override' : undefined;
+  }
+  const rival = multi ? undefined : registrations.find((each) => each !== registration && each.key === key);
+  if (!rival) return drawn;
+  // What an alias leads to would outlast the child's shadowing of that alias.
+  if (layer === 0) return isOverride ? 'override' : undefined;
+  // An override accepts a factory's arguments wherever the original did, and a shadow does not.
+  if (argumentsOf(rival).length > 0) return drawn;
+  return rival.lifetime === lifetime && rival.in === registration.in && !fallback ? 'overrideOfParent' : drawn;
+}
+
+/** Whether a fork of an empty child would behave as the one container that the oracle takes it for. */
+function fitsInForkOfChild({ registrations }: Graph): boolean {
+  const has = (lifetime: Registration['lifetime']) => registrations.some((each) => each.lifetime === lifetime);
+  const dependencies = registrations.flatMap(({ providers }) => providers.flatMap(({ deps }) => deps));
+  // A fork only borrows values. And as in the child itself, the parent's singletons have shared instances of their own.
+  return !has('value') && !(has('singleton') && dependencies.some(({ form }) => form === 'shared'));
 }
 
 function shapeProvider(sketch: Sketch<typeof providerSketch>, label: string, built: boolean): Provider {
@@ -145,8 +188,7 @@ function connect({ registrations }: Graph, sketches: Sketch<typeof registrationS
       for (const sketch of deps) {
         const anywhere = givesFunction(sketch) || (careless && sketch.variant >= 24);
         const dependency = shapeDependency(sketch, anywhere ? registrations : earlier, careless);
-        // The arguments of a factory are for the provider itself, so its wrappers take no supplied key.
-        if (dependency && !(level > 0 && sketch.form === 'supplied')) provider.deps.push(dependency);
+        if (dependency) provider.deps.push(dependency);
       }
       const { whileBuilding, whileDisposing } = provider;
       if (whileBuilding === 'adopt' || whileBuilding === 'closeScope' || whileDisposing === 'closeScope') {
@@ -163,7 +205,7 @@ function connect({ registrations }: Graph, sketches: Sketch<typeof registrationS
 }
 
 const argumentsOf = (target?: Registration) =>
-  ARGUMENTS.filter((key) => target?.providers[0].deps.some((each) => each.key === key));
+  ARGUMENTS.filter((key) => target?.providers.some(({ deps }) => deps.some((each) => each.key === key)));
 
 function shapeDependency(
   { form, target, variant }: Sketch<typeof dependencySketch>,

@@ -21,6 +21,8 @@ export class Thing {
   initBegan = false;
   /** Its calls that are unanswered. One that a close cut short has a `to`, and can have got only the things between. */
   readonly openCalls = new Set<{ from: number; to?: number }>();
+  /** What it adopted through its `Scope` while it was built. That is rolled back with it. */
+  readonly adopted: Thing[] = [];
   readonly receipts: Receipt[] = [];
   readonly uses: Use[] = [];
   readonly usedBy: Use[] = [];
@@ -113,15 +115,23 @@ export type Property = 1 | 2 | 3 | 4 | 5;
 /** How often each kind of event happened, over many programs. */
 export type Tally = Record<string, number>;
 
+/** One line of a program's story. A `turn` marks a point at which no promise callback is left to run. */
+export interface Event {
+  kind: 'step' | 'construction' | 'disposal' | 'warning' | 'turn' | 'other';
+  text: string;
+}
+
 /** The story of one program, and the first thing in it that broke a property. */
 export class Journal {
-  readonly events: string[] = [];
+  readonly events: Event[] = [];
   violation?: string;
+  /** How many of the events led up to the violation. */
+  violatedAt = 0;
 
   constructor(private readonly tally: Tally) {}
 
-  note(event: string): void {
-    if (!this.violation) this.events.push(event);
+  note(text: string, kind: Event['kind'] = 'other'): void {
+    this.events.push({ kind, text });
   }
 
   count(kind: string): void {
@@ -130,6 +140,8 @@ export class Journal {
 
   /** Records rather than throws: the container would catch an exception, and take it for the user's. */
   fail(property: Property, problem: string): void {
-    this.violation ??= `Property ${property}: ${problem}`;
+    if (this.violation) return;
+    this.violation = `Property ${property}: ${problem}`;
+    this.violatedAt = this.events.length;
   }
 }

@@ -19,6 +19,9 @@ export interface Mix {
   fewestDeps: number;
   /** One provider in this many fails, and one disposer. */
   oddsOfFailure: number;
+  /** For each registration with wrappers, and each graph with disguises, this many have none. */
+  oddsOfWrappers: number;
+  oddsOfDisguises: number;
 }
 
 const RARE_FORMS = { supplied: 2, optional: 1, all: 2, factory: 3, ownedFactory: 2, signal: 1 };
@@ -58,6 +61,8 @@ const EVEN: Mix = {
   mostRegistrations: 8,
   fewestDeps: 0,
   oddsOfFailure: 10,
+  oddsOfWrappers: 6,
+  oddsOfDisguises: 5,
 };
 
 /** A few services that reach each other through handles and functions, which are called, closed and moved. */
@@ -104,4 +109,19 @@ const LAYERS: Mix = {
   fewestDeps: 1,
 };
 
-export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS];
+/** Supplied keys and factory arguments, through aliases and wrappers, in children too. */
+const CROSSED: Mix = {
+  ...EVEN,
+  lifetimes: { ...EVEN.lifetimes, transient: 12, alias: 4 },
+  roles: { ...EVEN.roles, shadow: 5 },
+  injected: { ...EVEN.injected, supplied: 14, optional: 4, factory: 8, ownedFactory: 4 },
+  requested: { ...EVEN.requested, key: 14, supplied: 4, optional: 5, factory: 16, ownedFactory: 6 },
+  actions: { ...EVEN.actions, call: 25, callAsync: 15, start: 4, close: 2 },
+  mostRegistrations: 6,
+  fewestDeps: 1,
+  oddsOfFailure: 20,
+  oddsOfWrappers: 2,
+  oddsOfDisguises: 0,
+};
+
+export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS, CROSSED];

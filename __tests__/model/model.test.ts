@@ -31,6 +31,13 @@ const REACHED: Record<number, string[]> = {
     'holder disposed before what it got late',
     'resolve during or after teardown',
     'wiring sound',
+    'build spelt as aliased',
+    'build spelt as decorated',
+    'build spelt as override',
+    'origin fork',
+    'disguise wrapper',
+    'disguise wrappedAlias',
+    'same trace in disguise',
   ],
   100: [
     'dependency all',
@@ -62,6 +69,9 @@ const REACHED: Record<number, string[]> = {
     'grace runs out',
     'wiring captive',
     'wiring cycle',
+    'build spelt as overrideOfDecorated',
+    'origin forkOfChild',
+    'disguise alias',
   ],
   10: [
     'instance of a named scope further out',
@@ -76,6 +86,8 @@ const REACHED: Record<number, string[]> = {
     'error OWNERSHIP_CONFLICT',
     'wiring missing',
     'wiring misfit',
+    'build spelt as overrideOfParent',
+    'warning about a child',
   ],
 };
 
@@ -87,7 +99,7 @@ beforeAll(async () => {
 }, 300_000);
 
 describe.each(ENGINES)('random programs, %s', (engine) => {
-  test('keep all five properties', () => {
+  test('keep all six properties', () => {
     const { counterexample, programs } = reports.get(engine)!;
     if (counterexample) throw new Error(counterexample);
     expect(programs).toBe(PROGRAMS);

@@ -6,11 +6,12 @@
  * 3. Nobody gets a disposed or half-built instance, or another scope's (see owners.ts).
  * 4. Every promise settles, no rejection goes unhandled, and every injected error reaches someone.
  * 5. `validate()` accepts a graph exactly when resolving it meets no wiring error (see probe.ts too).
+ * 6. An alias or a do-nothing wrapper changes nothing (see law.ts).
  *
  * Each excuse is marked "Exception".
  */
 import { TenureError } from 'tenure-di';
-import type { Owned, Scope } from 'tenure-di';
+import type { Outcome, Owned, Scope } from 'tenure-di';
 import { Thing } from './ledger';
 import type { Callable, Handle, Journal, Lease, Place, Supplies, Use } from './ledger';
 import { Owners } from './owners';
@@ -32,6 +33,7 @@ export class Oracle {
   /** A constructor, factory or `init` has called one of its functions, which may make a cycle at run time. */
   calledWhileBuilding = false;
 
+  private readonly enrolled = new Map<string, number>();
   private readonly byObject = new Map<unknown, Thing>();
   private readonly unheard = new Set<InjectedError>();
   private readonly unsettled = new Set<{ label: string }>();
@@ -44,7 +46,10 @@ export class Oracle {
   }
 
   enrol(name: string, owed: boolean, object: object = {}): Thing {
-    const thing = new Thing(`${name}#${this.things.length}`, owed);
+    // Each name has its own count, so that a label does not depend on what else was made in the meantime.
+    const number = (this.enrolled.get(name) ?? 0) + 1;
+    this.enrolled.set(name, number);
+    const thing = new Thing(`${name}#${number}`, owed);
     thing.object = object;
     this.things.push(thing);
     this.byObject.set(object, thing);
@@ -160,9 +165,9 @@ export class Oracle {
 
   // Properties 1 and 2: what is disposed, and when.
 
-  disposalBegins(thing: Thing): void {
+  disposalBegins(thing: Thing, outcome?: Outcome): void {
     const { label, state, owner } = thing;
-    this.journal.note(`  dispose ${label}`);
+    this.journal.note(`  dispose ${label}${outcome ? `, told ${outcome.status}` : ''}`, 'disposal');
     if (!thing.owed) return this.journal.fail(1, `${label} is borrowed, but was disposed`);
     if (isGone(thing, 'direct')) return this.journal.fail(1, `${label} was disposed twice`);
     // Exception: what is built after a timeout is disposed at once, without its init.

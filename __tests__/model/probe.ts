@@ -2,11 +2,13 @@
  * Property 5, in full. In a container of its own, where no provider fails, this resolves every key from the innermost
  * scope and calls every function that is injected. That, `validate()` and the rules in wiring.ts must all agree.
  */
-import { Container, TenureError } from 'tenure-di';
+import { TenureError } from 'tenure-di';
+import type { Container } from 'tenure-di';
+import { keyOf, realDependency } from './keys';
 import type { Callable, Journal } from './ledger';
 import { givesFunction, SUPPLIED } from './program';
 import type { Dependency, Graph, Layer } from './program';
-import { keyOf, realDependency, register } from './register';
+import { createRoot, fillChild } from './register';
 import type { Cast } from './register';
 import { everyRegistrationOf, findFaultInLayer, keysOf } from './wiring';
 
@@ -14,6 +16,7 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
   const calls: { dependency: Dependency; real: Callable['real'] }[] = [];
   const cast: Cast = {
     value: () => ({ value: {} }),
+    replacedRan: (key) => journal.fail(3, `what the override of ${key} replaced has run`),
     provider: ({ deps }) => ({
       useFactory: (...args: unknown[]) => {
         deps.forEach((dependency, index) => {
@@ -33,7 +36,7 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
     for (const key of keysOf(graph, layer)) {
       calls.length = 0;
       called.clear();
-      inner.resolve(realDependency(everyRegistrationOf(key)));
+      inner.resolve(realDependency(everyRegistrationOf(key), graph));
       for (const { dependency, real } of calls) {
         if (!called.has(dependency)) real(...dependency.args);
         called.add(dependency);
@@ -42,7 +45,6 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
   }
 
   function compare(container: Container, layer: Layer): void {
-    register(container, graph, layer, cast);
     // Either may come first: the checks give the same answer in any order of calls.
     const early = graph.registrations.length % 2 === 0 ? undefined : errorOf(() => resolveEverything(container, layer));
     const refusal = errorOf(() => container.validate());
@@ -54,9 +56,9 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
     journal.fail(5, `the verdicts on the ${layer ? 'child' : 'root'} container differ\n${verdicts}`);
   }
 
-  const root = new Container({ jit, scopes: ['outer', 'inner'] });
+  const root = createRoot({ jit, scopes: ['outer', 'inner'], onWarning: () => {} }, graph, cast);
   compare(root, 0);
-  if (graph.registrations.some(({ layer }) => layer === 1)) compare(root.createChild(), 1);
+  if (graph.registrations.some(({ layer }) => layer === 1)) compare(fillChild(root.createChild(), graph, cast), 1);
 }
 
 function errorOf(action: () => unknown): unknown {

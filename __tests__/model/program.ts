@@ -6,7 +6,29 @@ export interface Program {
 
 export interface Graph {
   registrations: Registration[];
+  /** How the root container comes about. A fork gets the overrides, and some of the registrations, after it is made. */
+  origin: 'new' | 'fork' | 'forkOfChild';
+  disguises: Disguise[];
 }
+
+/** Something that must make no difference: a wrapper that returns what it is given, an alias, or both at once. */
+export interface Disguise {
+  kind: 'wrapper' | 'alias' | 'wrappedAlias';
+  key: string;
+  layer: Layer;
+  alias?: string;
+  /** One bit for each way to use the key, set where that goes through the alias. */
+  usages: number;
+  /** Whether a wrapper goes inside the key's real wrappers. */
+  innermost: boolean;
+}
+
+/**
+ * Other ways to register the same thing, which the oracle need not tell apart. With `aliased` and `decorated` the key
+ * is an alias, of another key or of a class that `provides` it, and its wrappers go around that alias. With the rest,
+ * the provider is an override of something that must never run.
+ */
+export type Spelling = 'aliased' | 'decorated' | 'override' | 'overrideOfDecorated' | 'overrideOfParent';
 
 /** What the root container registers is layer 0; what each of its child containers adds is layer 1. */
 export type Layer = 0 | 1;
@@ -28,6 +50,7 @@ export interface Registration {
   multi?: boolean;
   /** `wins`: this is a fallback with no rival. `loses`: a fallback value is registered beside it, in vain. */
   fallback?: 'wins' | 'loses';
+  spelling?: Spelling;
 }
 
 export interface Provider {
@@ -109,7 +132,7 @@ export function describeDependency({ form, key, args, forwardRef }: Dependency):
   return `${form}(${[name, ...args].join(', ')})`;
 }
 
-export function describeGraph({ registrations }: Graph): string {
+export function describeGraph({ registrations, origin, disguises }: Graph): string {
   const fields = (values: object) =>
     Object.entries(values).flatMap(([name, value]) => (value ? [value === true ? name : `${name}=${value}`] : []));
   const lines = registrations.flatMap(({ key: _key, layer, lifetime, providers, ...options }) =>
@@ -124,5 +147,5 @@ export function describeGraph({ registrations }: Graph): string {
       ].join(' '),
     ),
   );
-  return lines.join('\n');
+  return [`origin ${origin}`, ...lines, ...disguises.map((each) => `disguise ${fields(each).join(' ')}`)].join('\n');
 }

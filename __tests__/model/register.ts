@@ -1,66 +1,147 @@
-/** Puts a graph into a real container. What its providers do when called is left to a cast. */
-import { all, factory, forwardRef, lazy, optional, owned, Scope, ScopeSignal, shared, token } from 'tenure-di';
-import type { Container } from 'tenure-di';
+/** Puts a graph into real containers, in the way that it is spelt. What its providers do when called is left to a cast. */
+import { Container, scoped, singleton, transient } from 'tenure-di';
+import type { ContainerOptions } from 'tenure-di';
+import { nameUsed } from './disguises';
+import { keyOf, realDependency } from './keys';
 import { ARGUMENTS } from './program';
-import type { Dependency, Graph, Layer, Provider, Registration } from './program';
+import type { Graph, Layer, Provider, Registration } from './program';
 
 export interface Cast {
   /** The fields of a provider, apart from `deps` and the registration's options. */
   provider(provider: Provider, registration: Registration): object;
   value(provider: Provider, registration: Registration): { value: unknown; dispose?: unknown };
+  /** Called if something runs that an override has replaced. */
+  replacedRan(key: string): void;
 }
 
-const keys = new Map<string, unknown>();
+const DECORATORS: Record<string, (options: any) => (target: any) => void> = { singleton, scoped, transient };
+const DO_NOTHING = { useFactory: (inner: unknown): unknown => inner };
 
-/** Tokens, strings and symbols take turns. */
-export function keyOf(name: string): any {
-  const kinds = [token, String, Symbol];
-  if (!keys.has(name)) keys.set(name, kinds[name.charCodeAt(name.length - 1) % kinds.length](name));
-  return keys.get(name);
-}
+export function createRoot(options: ContainerOptions, graph: Graph, cast: Cast): Container {
+  const { origin } = graph;
+  const writer = new Writer(graph, 0, cast);
+  let root = new Container(options);
+  for (const name of ARGUMENTS) root.supplied(keyOf(name));
+  root.supplied(keyOf('C'), { in: 'outer' });
+  writer.disguise(root, true);
 
-export function realDependency(dependency: Dependency): any {
-  const { form } = dependency;
-  if (form === 'scope') return Scope;
-  if (form === 'signal') return ScopeSignal;
-  const key = dependency.forwardRef ? forwardRef(() => keyOf(dependency.key)) : keyOf(dependency.key);
-  const args: any = dependency.args.map(keyOf);
-  if (form === 'key') return key;
-  if (form === 'factory') return factory(key, args);
-  if (form === 'ownedFactory') return factory(owned(key), args);
-  if (form === 'shared') return shared(key, args[0]);
-  return { optional, all, lazy, owned }[form](key);
-}
+  const registrations = graph.registrations.filter(({ layer }) => layer === 0);
+  // A fork only borrows the values that its original owns, so it is made before the first.
+  const firstValue = registrations.findIndex(({ lifetime }) => lifetime === 'value');
+  const early = registrations.splice(0, firstValue < 0 ? Infinity : firstValue);
+  for (const registration of early) writer.declare(root, registration);
 
-export function register(container: Container, graph: Graph, layer: Layer, cast: Cast): void {
-  const target: any = container;
-  if (layer === 0) {
-    for (const name of ARGUMENTS) target.supplied(keyOf(name));
-    target.supplied(keyOf('C'), { in: 'outer' });
+  if (origin === 'forkOfChild') {
+    // The singletons of the first container see only its own wrappers and aliases.
+    const late = early.filter(({ providers }) => providers.length === 1);
+    for (const registration of early) if (!late.includes(registration)) writer.complete(root, registration);
+    writer.addAliases(root);
+    root = root.createChild();
+    writer.disguise(root, false);
+    root = root.fork();
+    for (const registration of late) writer.complete(root, registration);
+    return root;
   }
-  for (const registration of graph.registrations) {
-    const { lifetime, providers } = registration;
-    if (registration.layer !== layer || lifetime === 'supplied') continue;
+  if (origin !== 'new') root = root.fork();
+  for (const registration of registrations) writer.declare(root, registration);
+  for (const registration of [...early, ...registrations]) writer.complete(root, registration);
+  writer.addAliases(root);
+  writer.disguise(root, false);
+  return root;
+}
+
+export function fillChild(child: Container, graph: Graph, cast: Cast): Container {
+  const writer = new Writer(graph, 1, cast);
+  writer.disguise(child, true);
+  for (const registration of graph.registrations.filter(({ layer }) => layer === 1)) {
+    writer.declare(child, registration);
+    writer.complete(child, registration);
+  }
+  writer.addAliases(child);
+  writer.disguise(child, false);
+  return child;
+}
+
+class Writer {
+  constructor(
+    private readonly graph: Graph,
+    private readonly layer: Layer,
+    private readonly cast: Cast,
+  ) {}
+
+  /** Registers the key: as it is meant to be, or as something for `complete` to override. */
+  declare(container: any, registration: Registration): void {
+    const { lifetime, spelling, providers } = registration;
     const key = keyOf(registration.key);
-    const options = {
-      ...(registration.in && { in: registration.in }),
-      ...(registration.eager && { eager: true }),
+    const placement = {
       ...(registration.multi && { multi: true }),
       ...(registration.fallback === 'wins' && { fallback: true }),
     };
-    const fieldsOf = (provider: Provider) => ({
-      ...cast.provider(provider, registration),
-      deps: provider.deps.map(realDependency),
-    });
-
-    if (registration.fallback === 'loses') target.value(key, 'the fallback that lost', { fallback: true });
-    if (lifetime === 'alias') target.alias(key, keyOf(providers[0].deps[0].key), options);
-    else if (lifetime === 'value') {
-      const { value, ...ownership } = cast.value(providers[0], registration);
-      target.value(key, value, { ...options, ...ownership });
-    } else {
-      target[lifetime](key, { ...fieldsOf(providers[0]), ...options });
-      for (const wrapper of providers.slice(1)) target.decorate(key, fieldsOf(wrapper));
+    if (spelling === 'overrideOfParent') return;
+    if (registration.fallback === 'loses') container.value(key, 'the fallback that lost', { fallback: true });
+    if (lifetime === 'alias') {
+      return container.alias(key, keyOf(nameUsed(this.graph, providers[0].deps[0].key, 'key')), placement);
     }
+    if (lifetime === 'value') {
+      if (spelling === 'override') return container.value(key, 'the value that was replaced', placement);
+      const { value, ...ownership } = this.cast.value(providers[0], registration);
+      return container.value(key, value, { ...placement, ...ownership });
+    }
+
+    const isReplaced = spelling === 'override' || spelling === 'overrideOfDecorated';
+    const replaced = { useFactory: () => this.cast.replacedRan(registration.key), init: () => {} };
+    const fields: Record<string, unknown> = {
+      ...(isReplaced ? replaced : this.fieldsOf(providers[0], registration)),
+      ...(registration.in && { in: registration.in }),
+      ...(registration.eager && { eager: true }),
+    };
+    if (spelling === 'decorated' || spelling === 'overrideOfDecorated') {
+      const { useClass = class {}, ...options } = fields;
+      DECORATORS[lifetime]({ ...options, ...placement, provides: key })(useClass);
+      container.register(useClass);
+    } else if (spelling === 'aliased') {
+      const target = keyOf(`${providers[0].label} itself`);
+      container[lifetime](target, fields).alias(key, target, placement);
+    } else container[lifetime](key, { ...fields, ...placement });
+    if (isReplaced) container.decorate(key, replaced);
+  }
+
+  /** Adds its override and its wrappers. */
+  complete(container: any, registration: Registration): void {
+    const [provider, ...wrappers] = registration.providers;
+    const key = keyOf(registration.key);
+    if (registration.spelling?.startsWith('override')) {
+      const isValue = registration.lifetime === 'value';
+      container.override(
+        key,
+        isValue ? { useValue: this.cast.value(provider, registration).value } : this.fieldsOf(provider, registration),
+      );
+    }
+    for (const wrapper of wrappers) container.decorate(key, this.fieldsOf(wrapper, registration));
+  }
+
+  addAliases(container: any): void {
+    const latest = new Map<string, string>();
+    for (const { kind, key, alias, layer } of this.graph.disguises) {
+      if (!alias || layer !== this.layer) continue;
+      container.alias(keyOf(alias), keyOf(latest.get(key) ?? key));
+      if (kind === 'wrappedAlias') container.decorate(keyOf(alias), DO_NOTHING);
+      latest.set(key, alias);
+    }
+  }
+
+  /** Adds the do-nothing wrappers that go inside the real ones, or those that go around them. */
+  disguise(container: any, innermost: boolean): void {
+    for (const each of this.graph.disguises) {
+      if (each.kind === 'wrapper' && each.layer === this.layer && each.innermost === innermost)
+        container.decorate(keyOf(each.key), DO_NOTHING);
+    }
+  }
+
+  private fieldsOf(provider: Provider, registration: Registration): object {
+    return {
+      ...this.cast.provider(provider, registration),
+      deps: provider.deps.map((dependency) => realDependency(dependency, this.graph)),
+    };
   }
 }

@@ -1,13 +1,14 @@
 /** Takes a program's steps against a real container, and tells the oracle how each went. */
-import { Container } from 'tenure-di';
-import type { Scope } from 'tenure-di';
+import type { Container, Outcome, Scope, TenureError } from 'tenure-di';
 import { GRACE, TIMEOUT } from './clock';
+import { nameUsed } from './disguises';
+import { keyOf, realDependency } from './keys';
 import { Place } from './ledger';
 import type { Journal, Thing } from './ledger';
 import type { Delivery, Oracle } from './oracle';
 import { describeDependency } from './program';
 import type { Action, Disposer, Graph, ScopeName, Step } from './program';
-import { keyOf, realDependency, register } from './register';
+import { createRoot, fillChild } from './register';
 import type { World } from './world';
 
 /** Recent things are picked more often, so that steps build on each other. */
@@ -28,15 +29,20 @@ export class Steps implements Record<Action, (step: Step) => void> {
   ) {
     this.oracle = world.oracle;
     this.journal = world.journal;
-    const onWarning = (warning: unknown) => {
+    const onWarning = (warning: TenureError) => {
+      if (warning.code === 'SUSPECT_REGISTRATION' && childMayBeWarned(graph)) {
+        this.journal.count('warning about a child');
+        return this.journal.note(`  warning ${warning.code} ${warning.path}`, 'warning');
+      }
       // A build that `start` gave up waiting for has nobody else to tell.
       const late = this.oracle.timedOut
         ? [...this.oracle.reasonsToFail(this.oracle.callerIn(this.root), 'direct'), 'SCOPE_DISPOSED']
         : [];
       this.oracle.refused('onWarning', warning, ['DISPOSAL_FAILED', ...late]);
     };
-    const container = new Container({ jit, scopes: ['outer', 'inner'], onWarning });
-    register(container, graph, 0, world.castFor(this.root));
+    const container = createRoot({ jit, scopes: ['outer', 'inner'], onWarning }, graph, world.castFor(this.root));
+    this.journal.count(`origin ${graph.origin}`);
+    for (const { kind } of graph.disguises) this.journal.count(`disguise ${kind}`);
     this.oracle.owners.bind(this.root, container);
   }
 
@@ -58,7 +64,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
   call(step: Step, delivery: Delivery = 'direct'): void {
     const callable = choose(this.oracle.owners.callables, step.subject);
     if (!callable) return this.ask(step, delivery);
-    this.journal.note('call');
+    this.journal.note('call', 'step');
     void this.world.call(callable, step.variant % 3, delivery, false);
   }
 
@@ -80,12 +86,12 @@ export class Steps implements Record<Action, (step: Step) => void> {
     const body = async (scope: Scope) => {
       place = this.enterScope(parent, scope, name, step.subject);
       this.ask(step, 'promised', place);
-      await this.world.clock.wait();
+      await this.world.clock.wait(place.label);
       this.journal.note(`  the body of ${place.label} ends`);
       place.closeCalls++;
       if (step.variant % 5 === 4) throw (thrown = this.oracle.inject('withScope', this.oracle.enrol('body', false)));
     };
-    this.journal.note(label);
+    this.journal.note(label, 'step');
     this.oracle.expect(
       label,
       name ? parent.real!.withScope(name, body) : parent.real!.withScope(body),
@@ -106,7 +112,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
     const place = this.placeOf(step).container;
     const label = `start ${place.label}`;
     const options = step.variant % 4 === 3 ? { timeout: TIMEOUT } : undefined;
-    this.journal.note(`${label} ${JSON.stringify(options ?? {})}`);
+    this.journal.note(`${label} ${JSON.stringify(options ?? {})}`, 'step');
     // A start that fails disposes the container.
     place.closeCalls++;
     const started = () => {
@@ -135,7 +141,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
   }
 
   closePlace(place: Place, options?: { grace?: number; timeout?: number }): void {
-    this.journal.note(`close ${place.label} ${JSON.stringify(options ?? {})}`);
+    this.journal.note(`close ${place.label} ${JSON.stringify(options ?? {})}`, 'step');
     this.journal.count(`close of a ${place.kind} place`);
     if (this.oracle.things.some(({ state }) => state === 'building')) this.journal.count('close during a build');
     if (this.oracle.leases.some(({ holdsUp }) => holdsUp.includes(place))) this.journal.count('close under a lease');
@@ -156,7 +162,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
   closeHandle(step: Step): void {
     const handle = choose(this.oracle.owners.handles, step.subject);
     if (!handle) return;
-    this.journal.note(`close the handle on ${handle.value.label}`);
+    this.journal.note(`close the handle on ${handle.value.label}`, 'step');
     this.journal.count(handle.shared ? 'close of a shared handle' : 'close of an owned handle');
     void this.world.closeHandle(handle, () => handle.shared || this.oracle.closed(handle.inside!));
   }
@@ -183,7 +189,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
     this.adoptInto(
       this.placeOf(step),
       thing,
-      disposer === 'provider' ? () => this.world.dispose(thing, disposal) : undefined,
+      disposer === 'provider' ? (_, outcome) => this.world.dispose(thing, disposal, outcome) : undefined,
     );
   }
 
@@ -199,7 +205,10 @@ export class Steps implements Record<Action, (step: Step) => void> {
     const place = this.placeOf(step);
     const thing = this.oracle.enrol('deferred', false);
     this.attempt(`defer ${thing.label} in ${place.label}`, this.ifEnding(place), () => {
-      this.foreign.push({ thing, cancel: place.real!.defer(() => this.world.dispose(thing, disposalOf(step))) });
+      this.foreign.push({
+        thing,
+        cancel: place.real!.defer((outcome) => this.world.dispose(thing, disposalOf(step), outcome)),
+      });
       Object.assign(thing, { owed: true, owner: place });
       this.journal.count('defer');
     });
@@ -282,15 +291,20 @@ export class Steps implements Record<Action, (step: Step) => void> {
     const got = (value: unknown) => this.oracle.resolved(caller, dependency, value, delivery);
     const refused = (error: unknown) => this.oracle.notResolved(caller, dependency, error, delivery);
     const method = delivery === 'direct' ? 'resolve' : 'resolveAsync';
-    this.journal.note(`${caller.label}: ${place.label}.${method}(${describeDependency(dependency)})`);
+    this.journal.note(`${caller.label}: ${place.label}.${method}(${describeDependency(dependency)})`, 'step');
     if (place.real!.disposed) this.journal.count('resolve during or after teardown');
 
     if (delivery === 'promised') {
-      return this.oracle.expect(caller.label, place.real!.resolveAsync(realDependency(dependency)), got, refused);
+      return this.oracle.expect(
+        caller.label,
+        place.real!.resolveAsync(realDependency(dependency, this.graph)),
+        got,
+        refused,
+      );
     }
     let value: unknown;
     try {
-      value = place.real!.resolve(realDependency(dependency));
+      value = place.real!.resolve(realDependency(dependency, this.graph));
     } catch (error) {
       return refused(error);
     }
@@ -313,7 +327,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
     for (const key of name === 'outer' && variant % 7 < 6 ? [...keys, 'C'] : keys) {
       const thing = this.world.borrowed(key);
       place.supplies.set(key, thing);
-      real.supply(keyOf(key), thing.object);
+      real.supply(keyOf(nameUsed(this.graph, key, 'supply')), thing.object);
     }
     this.journal.note(`  ${place.label} supplies [${[...place.supplies.keys()]}]`);
     this.journal.count(`scope in a ${parent.kind} place`);
@@ -327,14 +341,14 @@ export class Steps implements Record<Action, (step: Step) => void> {
     place.layer = 1;
     const opened = this.attempt(`create ${place.label} in ${parent.label}`, this.ifEnding(parent), () => {
       const child = (parent.real as Container).createChild();
-      if (parent === this.root) register(child, this.graph, 1, this.world.castFor(place));
+      if (parent === this.root) fillChild(child, this.graph, this.world.castFor(place));
       owners.bind(place, child);
       this.journal.count('child container');
     });
     return opened ? place : undefined;
   }
 
-  private adoptInto(place: Place, thing: Thing, disposer?: () => unknown): void {
+  private adoptInto(place: Place, thing: Thing, disposer?: (object: object, outcome: Outcome) => unknown): void {
     const codes = [...this.ifEnding(place), ...(thing.owed ? ['OWNERSHIP_CONFLICT'] : [])];
     this.attempt(`adopt ${thing.label} in ${place.label}`, codes, () => {
       place.real!.adopt(thing.object, disposer);
@@ -357,7 +371,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
 
   /** Whether `action` went through. It may be refused with one of `codes`. */
   private attempt(label: string, codes: string[], action: () => unknown): boolean {
-    this.journal.note(label);
+    this.journal.note(label, 'step');
     try {
       action();
       return true;
@@ -367,6 +381,10 @@ export class Steps implements Record<Action, (step: Step) => void> {
     }
   }
 }
+
+/** Only a child that has a key of its parent's may be told that an override or a wrapper stops short. */
+const childMayBeWarned = ({ registrations }: Graph): boolean =>
+  registrations.some(({ key, layer }) => layer === 1 && registrations.some((each) => each.key === key && !each.layer));
 
 const disposalOf = ({ variant }: Step) => ({ slow: variant % 2 === 1, fails: () => variant % 7 === 6 });
 

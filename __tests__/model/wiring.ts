@@ -63,7 +63,10 @@ export function findFault(graph: Graph, layer: Layer, dependencies: Dependency[]
     const [target] = find(behindAliases(key, reach), reach);
     if (!target || target.multi) return { kind: 'missing', dependency };
     if (form === 'factory') {
-      const direct = target.providers[0]?.deps.filter(isPlain).map((each) => behindAliases(each.key, reach));
+      const direct = target.providers
+        .flatMap(({ deps }) => deps)
+        .filter(isPlain)
+        .map((each) => behindAliases(each.key, reach));
       const fits = target.lifetime === 'transient' && args.every((each) => direct.includes(each));
       return fits ? visit(target, dependency, reach, bitsOf(args)) : { kind: 'misfit', dependency };
     }

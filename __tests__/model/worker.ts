@@ -1,14 +1,18 @@
 /** The child process that checks a batch of programs on one engine. launch.ts starts it. */
+import { createRequire } from 'node:module';
 import fc from 'fast-check';
-import { compilation } from '../../src/build/compiler';
 import { programs } from './generators';
-import type { Batch, Report } from './launch';
+import type { Batch, Job, Report } from './launch';
+import { compareWithUndisguised } from './law';
 import type { Tally } from './ledger';
+import { describeGraph } from './program';
 import { run } from './run';
+import { describeDifference, firstDifference, traceOf } from './trace';
+
+const STORIES_PER_BATCH = 5;
 
 // Thousands of errors a second are thrown, and nobody reads their stacks.
 Error.stackTraceLimit = 0;
-compilation.afterCalls = 0;
 
 // Parsing generated code would take most of the time. It comes in few shapes, told apart by a numbered comment that
 // only V8's optimiser cares about, so each shape is parsed once.
@@ -25,11 +29,13 @@ globalThis.Function = new Proxy(Function, {
 
 async function check({ engine, seed, count }: Batch): Promise<Report> {
   const tally: Tally = {};
+  const jit = engine === 'compiled';
   generated = 0;
   let shrinking = false;
   const property = fc.asyncProperty(programs, fc.scheduler(), async (program, scheduler) => {
     try {
-      await run(program, scheduler, engine === 'compiled', shrinking ? {} : tally);
+      await run(program, { scheduler, jit }, shrinking ? {} : tally);
+      if (program.graph.disguises.length > 0) await compareWithUndisguised(program, jit, shrinking ? {} : tally);
     } catch (error) {
       shrinking = true;
       throw error;
@@ -43,4 +49,32 @@ async function check({ engine, seed, count }: Batch): Promise<Report> {
   return { programs: result.numRuns, tally, counterexample };
 }
 
-process.on('message', (batch: Batch) => void check(batch).then((report) => process.send!(report)));
+async function compare({ engine, seed, count }: Batch, other: string): Promise<Report> {
+  const otherTraceOf: typeof traceOf = createRequire(__filename)(other).traceOf;
+  const jit = engine === 'compiled';
+  const tally = { 'event compared': 0, 'generated function': 0, 'generated function, other copy': 0 };
+  const differences = { count: 0, stories: [] as string[] };
+  let number = 0;
+  const property = fc.asyncProperty(programs, async (program) => {
+    number++;
+    generated = 0;
+    const ours = await traceOf(program, jit);
+    tally['generated function'] += generated;
+    generated = 0;
+    const theirs = await otherTraceOf(program, jit);
+    tally['generated function, other copy'] += generated;
+    tally['event compared'] += ours.length;
+    const at = firstDifference(ours, theirs);
+    if (at === undefined || differences.count++ >= STORIES_PER_BATCH) return;
+    const heading = `${engine}, seed ${seed}, program ${number} (< this copy, > the other)`;
+    differences.stories.push(
+      [heading, describeGraph(program.graph), describeDifference(ours, theirs, at)].join('\n\n'),
+    );
+  });
+  await fc.assert(property, { seed, numRuns: count, unbiased: true, endOnFailure: true });
+  return { programs: count, tally, differences };
+}
+
+process.on('message', (job: Job) => {
+  void (job.other ? compare(job, job.other) : check(job)).then((report) => process.send!(report));
+});

@@ -1,5 +1,5 @@
 /** The users' code of a program: constructors, factories, `init` and disposers that tell the oracle what they see. */
-import type { Scope, TenureError } from 'tenure-di';
+import type { Outcome, Scope, TenureError } from 'tenure-di';
 import type { Clock } from './clock';
 import type { Callable, Handle, Journal, Place, Supplies, Thing } from './ledger';
 import type { Delivery, Oracle } from './oracle';
@@ -34,6 +34,7 @@ export class World {
       provider: (provider, registration) =>
         forwards(provider) ? this.forwarder(provider, registration) : this.maker(provider, registration),
       value: (provider, registration) => this.value(provider, registration, container),
+      replacedRan: (key) => this.journal.fail(3, `what the override of ${key} replaced has run`),
     };
   }
 
@@ -57,8 +58,8 @@ export class World {
     }
   }
 
-  dispose(thing: Thing, { slow, fails, first }: Disposal): unknown {
-    this.oracle.disposalBegins(thing);
+  dispose(thing: Thing, { slow, fails, first }: Disposal, outcome?: Outcome): unknown {
+    this.oracle.disposalBegins(thing, outcome);
     const started = first?.();
     const finish = () => {
       thing.state = 'disposed';
@@ -66,7 +67,8 @@ export class World {
       if (fails()) throw this.oracle.inject('disposer', thing);
     };
     if (!slow) return finish();
-    return (started instanceof Promise ? started.then(() => this.clock.wait()) : this.clock.wait()).then(finish);
+    const wait = () => this.clock.wait(thing.label);
+    return (started instanceof Promise ? started.then(wait) : wait()).then(finish);
   }
 
   /** Calls a `lazy`, `factory` or `shared` function. An error is thrown on only if `passOn` says so. */
@@ -135,7 +137,10 @@ export class World {
     this.equip(thing, disposer, disposal);
     this.journal.count(thing.owed ? 'owned value' : 'borrowed value');
     if (!thing.owed) return { value: thing.object };
-    return { value: thing.object, dispose: disposer === 'provider' ? () => this.dispose(thing, disposal) : true };
+    return {
+      value: thing.object,
+      dispose: disposer === 'provider' ? (_: object, outcome: Outcome) => this.dispose(thing, disposal, outcome) : true,
+    };
   }
 
   private maker(provider: Provider, registration: Registration): object {
@@ -156,9 +161,10 @@ export class World {
       thing.provider = provider;
       thing.state = 'building';
       thing.needsHolder = registration.lifetime === 'transient';
-      journal.note(`  build ${thing.label}`);
+      journal.note(`  build ${thing.label}`, 'construction');
       journal.count(level ? 'build of a wrapper' : `build of a ${registration.lifetime}`);
       journal.count(`build by ${kind}`);
+      if (registration.spelling) journal.count(`build spelt as ${registration.spelling}`);
       if (registration.layer) journal.count('build in a child container');
       if (level) thing.inner = oracle.take(thing, args.shift(), 'direct', false);
       provider.deps.forEach((dependency, index) => oracle.given(thing, dependency, args[index], 'direct'));
@@ -174,7 +180,7 @@ export class World {
     };
     const abandon = (thing: Thing, error: unknown): never => {
       thing.state = 'failed';
-      thing.needsHolder = true;
+      for (const each of [thing, ...thing.adopted]) each.needsHolder = true;
       throw error;
     };
     const meddle = (thing: Thing, canWait: boolean) =>
@@ -203,7 +209,7 @@ export class World {
         const thing = begin({}, args);
         try {
           await meddle(thing, true);
-          await clock.wait();
+          await clock.wait(thing.label);
           return finish(thing);
         } catch (error) {
           return abandon(thing, error);
@@ -226,16 +232,16 @@ export class World {
         } catch (error) {
           abandon(thing, error);
         }
-        await clock.wait();
+        await clock.wait(thing.label);
         finishInit(thing);
       };
     }
 
     if (disposer === 'borrowed') fields.dispose = false;
     if (disposer === 'provider') {
-      fields.dispose = (object: object) => {
+      fields.dispose = (object: object, outcome: Outcome) => {
         const thing = oracle.thingOf(object)!;
-        return this.dispose(thing, disposalOf(thing));
+        return this.dispose(thing, disposalOf(thing), outcome);
       };
     }
     return fields;
@@ -253,6 +259,7 @@ export class World {
       thing.state = 'building';
       thing.inner = oracle.take(thing, object, 'direct', false);
       builds.push(thing);
+      this.journal.note(`  forward ${thing.label}`, 'construction');
       this.journal.count('build that forwards');
       return thing;
     };
@@ -264,16 +271,16 @@ export class World {
       if (fails) throw oracle.inject('factory', thing);
       return thing.inner?.object;
     };
-    const dispose = (object: unknown) => {
+    const dispose = (object: unknown, outcome: Outcome) => {
       const candidates = builds.filter((thing) => thing.owed && thing.inner?.object === object);
       const thing = candidates.find(({ state }) => state === 'ready') ?? candidates[0];
-      if (thing) return this.dispose(thing, disposal);
+      if (thing) return this.dispose(thing, disposal, outcome);
       return this.journal.fail(1, `the disposer of ${provider.label} ran for something that it never returned`);
     };
     const useFactory = (object: unknown) => finish(begin(object));
     const useAsyncFactory = async (object: unknown) => {
       const thing = begin(object);
-      await this.clock.wait();
+      await this.clock.wait(thing.label);
       return finish(thing);
     };
     const useClass = class {
@@ -350,6 +357,7 @@ export class World {
       return this.oracle.refused(`${user.label} adopts`, error, ['SCOPE_DISPOSED']);
     }
     used.owed = true;
+    user.adopted.push(used);
     this.journal.note(`  ${user.label} adopts ${used.label}`);
     // It is no declared dependency, so only the order of completion protects it, and that needs a place in the order.
     if (isOwed(user.provider!)) this.oracle.link({ user, used, late: false });
