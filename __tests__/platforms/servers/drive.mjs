@@ -56,10 +56,12 @@ class Run {
     this.#onEvent?.();
   }
 
-  /** Waits until the scope has closed, and no code of the request is running. */
+  /** Waits until the scope has closed, a failed disposer is reported, and no code of the request is running. */
   async quiet() {
     const count = (name) => this.all(name).length;
-    const isQuiet = () => count('closed') > 0 && count('busy') === count('idle');
+    const isReported = () => count('onError') > 0 || this.events.some(({ code }) => code === 'DISPOSAL_FAILED');
+    const isQuiet = () =>
+      count('closed') > 0 && count('busy') === count('idle') && (this.plan.fault !== 'disposer' || isReported());
     if (this.plan.mode === 'bare' || isQuiet()) return;
     await within(PATIENCE, new Promise((resolve) => (this.#onEvent = () => isQuiet() && resolve())));
   }
@@ -103,7 +105,7 @@ export async function drive(server, cases, packageFolder, onOutput = () => {}) {
   return { results, serverEvents };
 }
 
-/** Waits for the server to fall silent: a report of a failed disposer, or a late use, follows the closing. */
+/** Waits for the server to fall silent: a second report, or a late use, would follow the closing. */
 async function settle(runs) {
   const total = () => runs.reduce((sum, { events }) => sum + events.length, 0);
   for (let before; before !== total();) {

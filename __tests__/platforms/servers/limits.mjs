@@ -12,8 +12,9 @@ export const LIMITS = [
   },
   {
     law: 'closes promptly',
-    reason: 'Express does not show when a handler ends, and one that pipes never ends its response after a hang-up.',
-    covers: (c) => hangsUp(c) && c.server.startsWith('express') && (isFile(c) || c.body === 'node-stream'),
+    reason: 'workerd passes no hang-up back through an earlier compress(): a write sticks, as without the adapter.',
+    covers: (c) =>
+      hangsUp(c) && c.server === 'hono-workerd' && c.body === 'callback-stream' && c.compression === 'gzip-before',
   },
   {
     law: 'right outcome',
