@@ -48,7 +48,7 @@ function obtainService(step: Step, owner: Owner, args: Args): unknown {
   const mark = loose.length;
   const { deps } = step;
   try {
-    if (!step.ordinary || !isPlain(step) || deps.length > 4 || owner.host.settings.tracer !== undefined) {
+    if (!isPlain(step) || deps.length > 4 || owner.host.settings.tracer !== undefined) {
       const values = interpretDeps(step, owner, args);
       return finish(step, owner, args, entry, mark, values);
     }
@@ -57,6 +57,8 @@ function obtainService(step: Step, owner: Owner, args: Args): unknown {
     const b = deps.length > 1 ? interpret(deps[1], owner, args) : undefined;
     const c = deps.length > 2 ? interpret(deps[2], owner, args) : undefined;
     const d = deps.length > 3 ? interpret(deps[3], owner, args) : undefined;
+    // Not by way of `interpretDeps`, whose extra frame at each level would overflow the stack on a first build.
+    if (!step.ordinary) return finish(step, owner, args, entry, mark, [a, b, c, d].slice(0, deps.length));
     const value = step.plainClass === undefined ? call(step, a, b, c, d) : construct(step, a, b, c, d);
     if (step.plainClass === undefined) keep(step, owner, value, [a, b, c, d], args, entry, loose, mark);
     else keepInstance(step, owner, value as object, entry, mark);
