@@ -101,6 +101,7 @@ function mayAddDisposer(Class: unknown): boolean {
 /** Whether it is a Node stream that can be written to, with no disposer but Node's, which destroys it. */
 function losesBufferedData(object: object, method: Method | undefined): boolean {
   if (!('cork' in object && 'writableFinished' in object && '_write' in object)) return false;
+  if (isInvented(object, 'cork')) return false;
   return method === undefined || Object.hasOwn(holderOf(object, nameOfMethod(method)) ?? {}, '_undestroy');
 }
 
