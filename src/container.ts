@@ -31,7 +31,7 @@ import {
 import { invalidRegistration, type Registration } from './registration/registration';
 import { Registry } from './registration/registry';
 import { KIND } from './registration/symbols';
-import { OWNER, Scope } from './scope';
+import { Scope } from './scope';
 
 /** A set of registrations that `use` applies once a container. */
 export type Module = (container: Container) => unknown;
@@ -97,7 +97,7 @@ export class Container extends Scope {
     const registration = readValue(key, value, options);
     const handOver =
       options?.dispose &&
-      prepareHandOver(this[OWNER], key, value, options.dispose as true | string | Disposer<unknown>);
+      prepareHandOver(Scope.inside(this), key, value, options.dispose as true | string | Disposer<unknown>);
     registry.add(registration);
     registry.values.push(value);
     if (handOver) handOver();
@@ -200,7 +200,7 @@ export class Container extends Scope {
 // Functions, not private members, so that they work on a proxy of a container too.
 
 function runtimeBehind(container: Container): Runtime {
-  return runtimeOf(container[OWNER]);
+  return runtimeOf(Scope.inside(container));
 }
 
 function registryFor(container: Container, key: Key): Registry {

@@ -57,9 +57,14 @@ export class Scope implements AsyncDisposable, Disposable {
     return new Scope(owner);
   }
 
+  /** @internal No property is read, because a deep proxy of the scope would wrap the owner too. */
+  static inside(this: void, scope: Scope): Owner {
+    return (#owner in scope ? scope : unproxied<Scope>(scope)).#owner;
+  }
+
   /** @internal */
   get [OWNER](): Owner {
-    return (#owner in this ? this : unproxied<Scope>(this)).#owner;
+    return Scope.inside(this);
   }
 
   /** @internal */
@@ -69,17 +74,17 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** The name that it was opened with. */
   get name(): string | undefined {
-    return this[OWNER].name;
+    return Scope.inside(this).name;
   }
 
   /** True from the moment that it starts to tear down. */
   get disposed(): boolean {
-    return this[OWNER].state >= State.TearingDown;
+    return Scope.inside(this).state >= State.TearingDown;
   }
 
   /** Aborts when `dispose` is called here or on an ancestor: the cue to finish up and release leases. */
   get closing(): AbortSignal {
-    return this[OWNER].signal(State.Closing);
+    return Scope.inside(this).signal(State.Closing);
   }
 
   /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
@@ -97,9 +102,9 @@ export class Scope implements AsyncDisposable, Disposable {
   /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
   resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
-      const owner = this[OWNER];
+      const owner = Scope.inside(this);
       const route = runtimeOf(owner).routes.get(dependency) ?? routeFor(owner, dependency);
-      const link = callingLink(this[OWNER]);
+      const link = callingLink(owner);
       return asProvider(owner, null, () => resolveAsync(route, owner, NONE, link)) as Promise<Awaited<T>>;
     } catch (error) {
       return Promise.reject(error as Error);
@@ -108,24 +113,24 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Whether the key is registered. It does not seal the container. */
   has(key: Key): boolean {
-    if (this[OWNER].state === State.Closed) throw disposedError(this[OWNER]);
-    return runtimeOf(this[OWNER]).planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
+    if (Scope.inside(this).state === State.Closed) throw disposedError(Scope.inside(this));
+    return runtimeOf(Scope.inside(this)).planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
   }
 
   /** Gives this scope, and those inside it, the value of a `supplied` key. The value is borrowed. */
   supply<K extends Key>(key: K, value: Resolved<K>): this {
-    supply(this[OWNER], key, value);
+    supply(Scope.inside(this), key, value);
     return this;
   }
 
   createScope(name?: string): Scope {
-    const owner = this[OWNER];
-    const runtime = runtimeOf(this[OWNER]);
+    const owner = Scope.inside(this);
+    const runtime = runtimeOf(owner);
     if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
     if (owner.closing?.grace !== undefined) throw disposedError(owner);
     runtime.seal('createScope');
     const child = new Owner(runtime, false, name, owner);
-    const cancel = callingLink(this[OWNER])?.onRollback('a scope', (outcome) => closeUnlessClosing(child, outcome));
+    const cancel = callingLink(owner)?.onRollback('a scope', (outcome) => closeUnlessClosing(child, outcome));
     if (cancel) child.whenClosed(cancel);
     return new Scope(child);
   }
@@ -146,12 +151,12 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Closes what is inside, then disposes what it owns, each thing before those that it uses. */
   dispose(options?: DisposeOptions): Promise<void> {
-    return options === undefined ? dispose(this[OWNER], undefined) : disposeWith(this[OWNER], options);
+    return options === undefined ? dispose(Scope.inside(this), undefined) : disposeWith(Scope.inside(this), options);
   }
 
   /** Like `dispose`, for when nothing needs waiting for. Otherwise it throws `ASYNC_REQUIRED`. */
   disposeSync(options?: Pick<DisposeOptions, 'outcome'>): void {
-    disposeSync(this[OWNER], options);
+    disposeSync(Scope.inside(this), options);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -164,28 +169,28 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** The owner of an instance, among this scope, its ancestors and its open descendants. */
   ownerOf(instance: unknown): Scope | undefined {
-    const owner = ownerOf(this[OWNER], instance);
+    const owner = ownerOf(Scope.inside(this), instance);
     return owner && (runtimeOf(owner).faceOf(owner) as Scope);
   }
 
   /** Watches an owned instance without keeping it. */
   observe<T>(instance: T): Observer<T> {
-    return observe(this[OWNER], instance);
+    return observe(Scope.inside(this), instance);
   }
 
   /** Holds the scope open until the lease is released. `name` appears in timeouts and leak reports. */
   retain(name?: string): Lease {
     if (name !== undefined) checkArgument("A lease's name", name, NAME);
-    const lease = retain(this[OWNER], name === undefined ? undefined : { key: name, lifetime: 'lease' });
-    callingLink(this[OWNER])?.onRollback('a lease', () => lease.release());
+    const lease = retain(Scope.inside(this), name === undefined ? undefined : { key: name, lifetime: 'lease' });
+    callingLink(Scope.inside(this))?.onRollback('a lease', () => lease.release());
     return lease;
   }
 
   /** Takes ownership of something made elsewhere, as the newest thing here, and returns it. */
   adopt<T>(object: T, disposer?: Disposer<T> | MethodName<T>): T {
-    const owner = this[OWNER];
+    const owner = Scope.inside(this);
     const entry = adopt(owner, object, disposer);
-    callingLink(this[OWNER])?.take(entry);
+    callingLink(owner)?.take(entry);
     const warning =
       typeof entry.disposer === 'number' && adoptionWarning(entry.source.key, object as object, entry.disposer);
     if (warning) owner.host.settings.warnOnce(warning, undefined);
@@ -194,12 +199,12 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Runs `action` at this place in the order of disposal. Returns a function that cancels it. */
   defer(action: (outcome: Outcome) => unknown): () => void {
-    return defer(this[OWNER], action, callingLink(this[OWNER]));
+    return defer(Scope.inside(this), action, callingLink(Scope.inside(this)));
   }
 
   /** Gives an adopted object back to the caller, undisposed. */
   release<T>(object: T): T {
-    release(this[OWNER], object);
+    release(Scope.inside(this), object);
     return object;
   }
 
@@ -211,16 +216,16 @@ export class Scope implements AsyncDisposable, Disposable {
         'Pass a scope or a container from this copy of the package.',
       );
     }
-    transfer(this[OWNER], handleOrSame(thing), target[OWNER], providersOf);
+    transfer(Scope.inside(this), handleOrSame(thing), Scope.inside(target), providersOf);
     return thing;
   }
 
   /** @internal What `console.log` prints. */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
-    const owner = this[OWNER];
+    const owner = Scope.inside(this);
     const facts = [['open', 'closing', 'tearing down', 'tearing down', 'disposed'][owner.state]];
     if (owner.state !== State.Closed) {
-      if (owner.isContainer) facts.push(`keys: ${runtimeOf(this[OWNER]).planner.catalog.keys().size}`);
+      if (owner.isContainer) facts.push(`keys: ${runtimeOf(owner).planner.catalog.keys().size}`);
       facts.push(`owns: ${owner.entries().length}`, `children: ${owner.children().length}`, `leases: ${owner.leases}`);
     }
     return `${owner.isContainer ? 'Container' : 'Scope'} ${owner.name ? `"${owner.name}" ` : ''}{ ${facts.join(', ')} }`;
