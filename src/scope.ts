@@ -91,7 +91,7 @@ export class Scope implements AsyncDisposable, Disposable {
   resolve<T = Untyped>(dependency: Dependency<T>): T {
     const self = #owner in this ? this : unproxied<Scope>(this);
     const owner = self.#owner;
-    const route = self.#routes.get(dependency) ?? routeFor(owner, dependency);
+    const route = self.#routes.get(dependency) ?? routeFor(owner, dependency, 'resolve');
     if (route.constant !== undefined && owner.state !== State.Closed) return route.constant as T;
     const link = callingLink(owner);
     if (link === undefined) return route.resolve(owner, NONE, undefined) as T;
@@ -103,7 +103,7 @@ export class Scope implements AsyncDisposable, Disposable {
   resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
       const owner = Scope.inside(this);
-      const route = runtimeOf(owner).routes.get(dependency) ?? routeFor(owner, dependency);
+      const route = runtimeOf(owner).routes.get(dependency) ?? routeFor(owner, dependency, 'resolveAsync');
       const link = callingLink(owner);
       return asProvider(owner, null, () => resolveAsync(route, owner, NONE, link)) as Promise<Awaited<T>>;
     } catch (error) {
@@ -124,15 +124,7 @@ export class Scope implements AsyncDisposable, Disposable {
   }
 
   createScope(name?: string): Scope {
-    const owner = Scope.inside(this);
-    const runtime = runtimeOf(owner);
-    if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
-    if (owner.closing?.grace !== undefined) throw disposedError(owner);
-    runtime.seal('createScope');
-    const child = new Owner(runtime, false, name, owner);
-    const cancel = callingLink(owner)?.onRollback('a scope', (outcome) => closeUnlessClosing(child, outcome));
-    if (cancel) child.whenClosed(cancel);
-    return new Scope(child);
+    return new Scope(openChild(Scope.inside(this), name, 'createScope'));
   }
 
   /** Opens a scope, awaits `work`, closes the scope with the outcome that `work` had, and gives the result. */
@@ -142,7 +134,7 @@ export class Scope implements AsyncDisposable, Disposable {
     try {
       const [name, work] = typeof first === 'function' ? [undefined, first] : [first, second];
       checkArgument('The work for withScope()', work, FUNCTION);
-      const scope = this.createScope(name as string | undefined);
+      const scope = new Scope(openChild(Scope.inside(this), name as string | undefined, 'withScope'));
       return closeAfter(scope.#owner, () => (work as (scope: Scope) => unknown)(scope));
     } catch (error) {
       return Promise.reject(error as Error);
@@ -234,9 +226,20 @@ export class Scope implements AsyncDisposable, Disposable {
 
 keepName(Scope, 'Scope');
 
-function routeFor(owner: Owner, dependency: unknown): Route {
+function openChild(owner: Owner, name: string | undefined, call: string): Owner {
+  const runtime = runtimeOf(owner);
+  if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
+  if (owner.closing?.grace !== undefined) throw disposedError(owner);
+  runtime.seal(call);
+  const child = new Owner(runtime, false, name, owner);
+  const cancel = callingLink(owner)?.onRollback('a scope', (outcome) => closeUnlessClosing(child, outcome));
+  if (cancel) child.whenClosed(cancel);
+  return child;
+}
+
+function routeFor(owner: Owner, dependency: unknown, call: string): Route {
   if (owner.state === State.Closed) throw disposedError(owner);
-  return runtimeOf(owner).routeFor(dependency);
+  return runtimeOf(owner).routeFor(dependency, call);
 }
 
 /** A proxy of a handle stands for the handle. */

@@ -150,11 +150,11 @@ export class Runtime implements Host {
   }
 
   /** Plans and checks a dependency, unless that was done before. */
-  routeFor(dependency: unknown): Route {
+  routeFor(dependency: unknown, call = 'resolve'): Route {
     if (!isDependency(dependency))
       throw invalidArgument(`Cannot resolve ${kindOf(dependency)}.`, keyAdvice(dependency));
     const { planner } = this;
-    this.seal('resolve', dependency);
+    this.seal(call, dependency);
     const step = planner.stepFor(dependency);
     const [problem] = check(planner, [step], 1);
     // Copied for the sake of its stack trace, which the check's own frames have filled.
