@@ -1,0 +1,131 @@
+import { owned, Scope, type Outcome } from 'tenure-di';
+import { A, B, boom, C, container, declared, disposed, expectRejection, expectThrow } from './parts';
+import { gate, LIFETIMES, resource, throwing, turn } from './parts';
+
+let outcomes: string[];
+beforeEach(() => (outcomes = []));
+
+const note = (_: unknown, { status }: Outcome) => void outcomes.push(status);
+
+function openTwo(scope: Scope): void {
+  scope.resolve('buffer');
+  scope.adopt({}, note);
+}
+
+const withBuffer = () => container().transient('buffer', { useFactory: () => ({}), dispose: note });
+
+describe.each(LIFETIMES)('50 failed builds of a %s leave nothing open, and nothing is told succeeded', (lifetime) => {
+  const late = async (scope: Scope) => {
+    scope.resolve('buffer');
+    await turn();
+    scope.adopt({}, note);
+    throw boom;
+  };
+
+  test.each<[string, object]>([
+    ['a factory', { useFactory: (scope: Scope) => (openTwo(scope), throwing()()) }],
+    [
+      'a constructor',
+      {
+        useClass: class {
+          constructor(scope: Scope) {
+            openTwo(scope);
+            throw boom;
+          }
+        },
+      },
+    ],
+    ['an async factory, before and after an await', { useAsyncFactory: late }],
+    ['an init', { useFactory: (scope: Scope) => ({ scope }), init: ({ scope }: any) => late(scope) }],
+  ])('%s', async (_, provider) => {
+    const app = withBuffer().use(declared(lifetime, 'job', { deps: [Scope], ...provider }));
+    await app.withScope(async (scope) => {
+      for (let i = 0; i < 50; i++) await expectRejection(scope.resolveAsync('job'), 'CONSTRUCTION_FAILED');
+      expect(outcomes).toHaveLength(100);
+    });
+    await app.dispose();
+    expect(outcomes).toEqual(new Array(100).fill('failed'));
+  });
+});
+
+test('what a failed factory got through Scope is rolled back, newest first', async () => {
+  const app = container()
+    .transient(A)
+    .scoped(B)
+    .transient('job', {
+      deps: [Scope],
+      useFactory(scope) {
+        scope.resolve(A);
+        scope.resolve(owned(B));
+        scope.adopt(resource('adopted'));
+        scope.defer(() => disposed.push('deferred'));
+        scope.createScope().adopt(resource('in a scope'));
+        scope.retain();
+        throw boom;
+      },
+    });
+  expectThrow(() => app.resolve('job'), 'CONSTRUCTION_FAILED');
+  expect(disposed).toEqual(['in a scope', 'deferred', 'adopted', 'B', 'A']);
+  // A lease that was still held would make this throw.
+  app.disposeSync();
+  expect(disposed).toHaveLength(5);
+});
+
+test('a singleton or scoped instance that it finished is kept, with what that holds', () => {
+  const scope = container()
+    .transient(A)
+    .scoped(B, { deps: [Scope], useFactory: (scope) => new B(scope.resolve(A)) })
+    .singleton(C)
+    .scoped('job', { deps: [Scope], useFactory: (scope) => (scope.resolve(B), scope.resolve(C), throwing()()) })
+    .createScope();
+  expectThrow(() => scope.resolve('job'), 'CONSTRUCTION_FAILED');
+  expect([disposed, scope.resolve(B).label]).toEqual([[], 'B']);
+});
+
+test('what it gave back or moved away before it failed is left alone', () => {
+  const app = container().scoped('job', {
+    deps: [Scope],
+    useFactory(scope) {
+      scope.release(scope.adopt(resource('released')));
+      scope.transfer(scope.adopt(resource('moved')), app);
+      throw boom;
+    },
+  });
+  expectThrow(() => app.createScope().resolve('job'), 'CONSTRUCTION_FAILED');
+  expect(disposed).toEqual([]);
+  app.disposeSync();
+  expect(disposed).toEqual(['moved']);
+});
+
+test('a transient that was finished is rolled back with what it got, when its consumer fails', () => {
+  const app = withBuffer()
+    .transient('part', { deps: [Scope], useFactory: (scope) => (openTwo(scope), {}) })
+    .transient('job', { deps: ['part'], useFactory: throwing() });
+  expectThrow(() => app.resolve('job'), 'CONSTRUCTION_FAILED');
+  expect(outcomes).toEqual(['failed', 'failed']);
+});
+
+test('what others do with the scope while an async factory waits is not rolled back with it', async () => {
+  const ready = gate();
+  const opening = (name: string, fails: boolean) => async (scope: Scope) => {
+    await ready.promise;
+    scope.adopt(resource(name));
+    await turn();
+    if (fails) throw boom;
+  };
+  const scope = container()
+    .scoped('bad', { deps: [Scope], useAsyncFactory: opening('bad', true) })
+    .scoped('good', { deps: [Scope], useAsyncFactory: opening('good', false) })
+    .createScope();
+  const builds = Promise.allSettled([scope.resolveAsync('bad'), scope.resolveAsync('good')]);
+  scope.adopt(resource('bystander'));
+  ready.open();
+  await builds;
+  expect(disposed).toEqual(['bad']);
+});
+
+test('what a factory that succeeds got through Scope has the outcome of the scope', async () => {
+  const app = withBuffer().scoped('job', { deps: [Scope], useFactory: openTwo });
+  await app.withScope((scope) => scope.resolve('job'));
+  expect(outcomes).toEqual(['succeeded', 'succeeded']);
+});

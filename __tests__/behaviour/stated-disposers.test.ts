@@ -1,0 +1,130 @@
+import { Writable } from 'node:stream';
+import {
+  boom,
+  container,
+  declared,
+  disposed,
+  expectRejection,
+  expectThrow,
+  gate,
+  isPending,
+  LIFETIMES,
+  resource,
+  throwing,
+  warnings,
+} from './parts';
+
+class Pool {
+  readonly calls: unknown[][] = [];
+  end(...args: unknown[]): void {
+    this.calls.push(args);
+  }
+}
+
+describe("dispose with a method's name", () => {
+  test.each(LIFETIMES)('calls that method of a %s once, on the instance and with no arguments', async (lifetime) => {
+    const app = container().use(declared(lifetime, Pool, { dispose: 'end' }));
+    const pool = await app.withScope((scope) => scope.resolve(Pool));
+    await app.dispose();
+    expect([pool.calls, warnings]).toEqual([[[]], []]);
+  });
+
+  test('works for an async factory, a value, a wrapper, an override and adopt', async () => {
+    const [value, adopted, inner] = [new Pool(), new Pool(), new Pool()];
+    const app = container()
+      .singleton('async', { useAsyncFactory: async () => new Pool(), dispose: 'end' })
+      .value('value', value, { dispose: 'end' })
+      .value('wrapped', inner)
+      .decorate('wrapped', { useFactory: () => new Pool(), dispose: 'end' })
+      .singleton('overridden', { useFactory: () => 0 })
+      .override('overridden', { useClass: Pool, dispose: 'end' });
+    app.adopt(adopted, 'end');
+    const built = await Promise.all(['async', 'wrapped', 'overridden'].map((key) => app.resolveAsync(key)));
+    await app.dispose();
+    expect([...built, value, adopted, inner].map((pool) => pool.calls.length)).toEqual([1, 1, 1, 1, 1, 0]);
+  });
+
+  test("takes the place of the instance's own disposer, and may be a symbol", async () => {
+    const stop = Symbol('stop');
+    const useFactory = () => ({ ...resource('own'), [stop]: () => void disposed.push('stop') });
+    const app = container().singleton('job', { useFactory, dispose: stop });
+    app.resolve('job');
+    await app.dispose();
+    expect(disposed).toEqual(['stop']);
+  });
+
+  test('is awaited before what the instance uses is disposed', async () => {
+    const ended = gate();
+    const app = container()
+      .singleton('log', { useFactory: () => resource('log') })
+      .singleton('pool', { deps: ['log'], useFactory: () => ({ end: () => ended.promise }), dispose: 'end' });
+    app.resolve('pool');
+    const closed = app.dispose();
+    expect([await isPending(closed), disposed]).toEqual([true, []]);
+    ended.open();
+    await closed;
+    expect(disposed).toEqual(['log']);
+  });
+
+  test('reports what the method throws', async () => {
+    const app = container().singleton('pool', { useFactory: () => ({ end: throwing() }), dispose: 'end' });
+    app.resolve('pool');
+    expect((await expectRejection(app.dispose(), 'DISPOSAL_FAILED')).errors).toEqual([boom]);
+  });
+
+  test('makes disposeSync refuse an async method, with nothing disposed', () => {
+    const app = container().singleton('pool', { useFactory: () => ({ async end() {} }), dispose: 'end' });
+    app.resolve('pool');
+    expectThrow(() => app.disposeSync(), 'ASYNC_REQUIRED');
+    expect(app.disposed).toBe(false);
+  });
+
+  test('fails the build, and not the shutdown, if there is no such method', () => {
+    const app = container().singleton('pool', { useFactory: (): any => new Pool(), dispose: 'close' });
+    const { message } = expectThrow(() => app.resolve('pool'), 'CONSTRUCTION_FAILED', ['pool']);
+    expect(message).toContain("dispose: 'close'");
+  });
+
+  test('has nothing to end where a factory gives nothing', async () => {
+    const app = container().singleton('pool', { useFactory: (): Pool | undefined => undefined, dispose: 'end' });
+    expect(app.resolve('pool')).toBeUndefined();
+    await expect(app.dispose()).resolves.toBeUndefined();
+  });
+
+  test('waits for a stream to flush, and reports a write that fails meanwhile', async () => {
+    const written = gate();
+    const useFactory = () => new Writable({ write: (_, __, done) => void written.promise.then(() => done(), done) });
+    const app = container().singleton('log', { useFactory, dispose: 'end' });
+    app.resolve('log').write('line');
+    const closed = app.dispose();
+    expect(await isPending(closed)).toBe(true);
+    written.fail(boom);
+    expect((await expectRejection(closed, 'DISPOSAL_FAILED')).errors).toEqual([boom]);
+  });
+});
+
+describe('dispose: true', () => {
+  test.each(LIFETIMES)("calls a %s's own disposer once", async (lifetime) => {
+    const app = container().use(declared(lifetime, 'file', { useFactory: () => resource('file'), dispose: true }));
+    await app.withScope((scope) => scope.resolve('file'));
+    await app.dispose();
+    expect(disposed).toEqual(['file']);
+  });
+
+  test('fails the build of what has no disposer', () => {
+    const app = container().singleton(Pool, { dispose: true });
+    expect(expectThrow(() => app.resolve(Pool), 'CONSTRUCTION_FAILED').message).toContain('has no disposer');
+  });
+
+  test('does not take what is owned or borrowed already', async () => {
+    const app = container()
+      .value('borrowed', resource('borrowed'))
+      .singleton('owned', { useFactory: () => resource('owned') })
+      .scoped('a', { deps: ['borrowed'], useFactory: (it) => it, dispose: true })
+      .scoped('b', { deps: ['owned'], useFactory: (it) => it, dispose: true });
+    await app.withScope((scope) => [scope.resolve('a'), scope.resolve('b')]);
+    expect(disposed).toEqual([]);
+    await app.dispose();
+    expect(disposed).toEqual(['owned']);
+  });
+});
