@@ -14,6 +14,17 @@ test('a method is made when it is first read, and is the same after that', () =>
   expect(fn.mock.calls).toEqual([[], []]);
 });
 
+test('`in` shows the names that it answers to, and no others', () => {
+  const mock = autoMock<any>(jest.fn);
+  expect(['send', 'then', Symbol.dispose].map((name) => name in mock)).toEqual([true, false, false]);
+});
+
+test('a container that builds one has no warning for it', () => {
+  const onWarning = jest.fn();
+  new Container({ onWarning }).singleton('A', { useFactory: () => autoMock(jest.fn) }).resolve('A');
+  expect(onWarning).not.toHaveBeenCalled();
+});
+
 test('what is assigned wins, even undefined', () => {
   const mock = Object.assign(autoMock<any>(jest.fn), { url: 'x', port: undefined, [Symbol.dispose]: jest.fn() });
   expect([mock.url, mock.port]).toEqual(['x', undefined]);

@@ -30,18 +30,18 @@ test.each([
   {
     name: 'jest',
     file: 'jest.test.js',
-    source: `require('./scenario.cjs').describeKit({ test, fn: jest.fn, ${JEST_STYLE} });`,
+    source: `require('./scenario.cjs').describeKit({ test, fn: jest.fn, spyOn: jest.spyOn, ${JEST_STYLE} });`,
     command: ['node_modules/jest/bin/jest.js', '--runInBand', '--transform={}'],
-    passed: /Tests: +4 passed, 4 total/,
+    passed: /Tests: +5 passed, 5 total/,
   },
   {
     name: 'vitest',
     file: 'vitest.test.mjs',
     source: `import { expect, test, vi } from 'vitest';
       import scenario from './scenario.cjs';
-      scenario.describeKit({ test, fn: vi.fn, ${JEST_STYLE} });`,
+      scenario.describeKit({ test, fn: vi.fn, spyOn: vi.spyOn, ${JEST_STYLE} });`,
     command: ['node_modules/vitest/vitest.mjs', 'run', '--no-cache'],
-    passed: /Tests +4 passed \(4\)/,
+    passed: /Tests +5 passed \(5\)/,
   },
   {
     name: 'node:test',
@@ -50,12 +50,14 @@ test.each([
       require('./scenario.cjs').describeKit({
         test,
         fn: () => mock.fn(),
+        // mock.method needs a property descriptor, which only an assigned method has.
+        spyOn: (object, name) => mock.method(Object.assign(object, { [name]: object[name] }), name),
         returns: ({ mock }, value) => mock.mockImplementation(() => value),
         callsOf: ({ mock }) => mock.calls.map((call) => call.arguments),
         assertEqual: require('node:assert').deepStrictEqual,
       });`,
     command: ['--test', '--test-reporter=tap'],
-    passed: /# pass 4\n# fail 0/,
+    passed: /# pass 5\n# fail 0/,
   },
 ])('the kit works under $name', ({ file, source, command, passed }) => {
   writeFileSync(join(project, file), source);

@@ -74,6 +74,8 @@ export function mockFunction(fn: MockMaker): AnyFunction {
 function withMethods(target: object, fn: MockMaker): object {
   const methods = new Map<string, AnyFunction>();
   return new Proxy(target, {
+    // `vi.spyOn` refuses a method that `in` does not show.
+    has: (_, name) => name in target || (typeof name === 'string' && !isProbe(name)),
     get(_, name) {
       const existing: unknown = Reflect.get(target, name);
       if (existing !== undefined || name in target || typeof name === 'symbol' || isProbe(name)) return existing;
