@@ -1,4 +1,4 @@
-import { singleton } from 'tenure-di';
+import { Container, singleton } from 'tenure-di';
 import { expectQuiet, warningOf } from './warned';
 
 const hooks = { init: (db: Db) => db.connect(), dispose: (db: Db) => db.end() };
@@ -28,6 +28,17 @@ describe("a decorator's hooks", () => {
     expectQuiet((app) => app.singleton('db', { useClass: Db, ...hooks }));
     expectQuiet((app) => app.singleton(Db, { init: undefined, dispose: false }));
     expectQuiet((app) => app.register(Db).override(Db, { useClass: Fake, init: undefined, dispose: undefined }));
+  });
+
+  test('are the only warning for a class that also has an ending, and their fix leaves none', async () => {
+    const codes: string[] = [];
+    const start = (provider: object) =>
+      new Container({ onWarning: ({ code }) => codes.push(code) })
+        .singleton('db', { useClass: Db, eager: true, ...provider })
+        .start();
+    await start({});
+    await start({ init: undefined, dispose: undefined });
+    expect(codes).toEqual(['SUSPECT_REGISTRATION']);
   });
 
   test('are not missed below a class that does without them', () => {

@@ -6,6 +6,9 @@ import type { Owner } from '../ownership/owner';
 import { stampOf } from '../ownership/stamp';
 import { forwardsTo, isInvented, isPrototypeOf, sharesMember } from '../ownership/views';
 import type { Step } from '../plan/step';
+import { notesOf } from '../registration/declaration';
+import { lineageOf } from '../registration/lineage';
+import type { Constructor } from '../registration/providers';
 import { suspectRegistration, type Registration } from '../registration/registration';
 
 /** The usual names of an ending, the gentlest first. */
@@ -31,6 +34,7 @@ export function instanceWarning(
 ): TenureError | undefined {
   const { key, recipe, use, inner } = step.registration!;
   try {
+    if (recipe === 'class' && declaresDispose(use)) return undefined;
     if (recipe === 'factory' && Object.prototype.toString.call(instance) === '[object Promise]')
       return isAsyncFunction(use) || deps.includes(instance) ? undefined : promised(key);
     const members = (): unknown[] => deps.flatMap((dep) => [dep, ...(recipe === 'class' ? [] : fieldsOf(dep))]);
@@ -57,6 +61,7 @@ export function instanceWarning(
 export function classWarning({ key, recipe, use, dispose, inner }: Registration): TenureError | undefined {
   if (recipe !== 'class' || dispose !== undefined || inner) return undefined;
   try {
+    if (declaresDispose(use)) return undefined;
     const prototype = (use as { prototype: object }).prototype;
     const method = methodOf(prototype);
     if (losesBufferedData(prototype, method)) return unflushed(key);
@@ -71,6 +76,11 @@ export function classWarning({ key, recipe, use, dispose, inner }: Registration)
 export function adoptionWarning(key: unknown, object: object, method: Method): TenureError | undefined {
   if (!losesBufferedData(object, method)) return undefined;
   return unclear(key, unflushedProblem(key), "Write adopt(stream, 'end'), which flushes it.");
+}
+
+/** A `dispose` in a decorator has said what is meant. A registration that loses it gets a warning of its own. */
+function declaresDispose(Class: unknown): boolean {
+  return lineageOf(Class as Constructor).some((each) => 'dispose' in (notesOf(each)?.options ?? {}));
 }
 
 function endingOf(object: object): string | undefined {
