@@ -3,7 +3,12 @@ import { connect as connectHttp2 } from 'node:http2';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import websocket from '@fastify/websocket';
-import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
+import Fastify, {
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  type preHandlerHookHandler,
+} from 'fastify';
 import { requestScope, type RequestScopeOptions } from 'tenure-di/fastify';
 import { requestsClosed } from 'tenure-di/testing';
 import { WebSocket } from 'ws';
@@ -151,6 +156,58 @@ describe.each([true, false])('with commit: %s', (commit) => {
     await client.get();
     expect([seen[0] === inner.connections[0], seen[1] === connections[1]]).toEqual([true, true]);
     expect([await inner.closed, await closed]).toEqual(Array(2).fill({ status: 'failed', error }));
+  });
+
+  test.each<[string, string[]]>([
+    ['/', ['late root 0', 'root 0', 'both 0', 'middle 1', 'both 2', 'route 2', 'handler 2', 'send 0', 'after 2']],
+    ['/?throws', ['late root 0', 'root 0', 'both 0', 'middle 1', 'both 2', 'route 2', 'error 2', 'error 0', 'send 0']],
+    ['/?refused', ['late root 0', 'root 0', 'send 0']],
+  ])('each hook and error handler sees the scope of the instance that added it, for %s', async (path, expected) => {
+    const [middle, inner] = [world(), world()];
+    const seen: string[] = [];
+    const look = (who: string, { scope }: FastifyRequest) => {
+      const depth = [outer, middle, inner].findIndex((each) => each.connections.includes(connect(scope)));
+      seen.push(`${who} ${depth}`);
+    };
+    const both: preHandlerHookHandler = (request, _reply, done) => (look('both', request), done());
+    const innerSend = jest.fn();
+    const innerRoutes = async (app: FastifyInstance) => {
+      await app.register(requestScope(inner.container, { commit, setup: connect }));
+      app.addHook('preHandler', both);
+      app.addHook('onSend', async ({ scope }) => void innerSend(inner.connections.includes(connect(scope))));
+      app.setErrorHandler((error, request) => (look('error', request), Promise.reject(error)));
+      app.get('/', { preHandler: async (request) => look('route', request) }, async (request, reply) => {
+        if (request.url.endsWith('throws')) throw new Error('boom');
+        look('handler', request);
+        reply.send('ok');
+        look('after', request);
+        return reply;
+      });
+    };
+    const outer = await start(
+      async (app) => {
+        app.setErrorHandler((_error, request, reply) => (look('error', request), void reply.code(500).send()));
+        app.addHook('preHandler', async (request, reply) => {
+          await new Promise(setImmediate);
+          look('root', request);
+          if (request.url.endsWith('refused')) await reply.code(401).send();
+        });
+        app.addHook('preHandler', both);
+        app.addHook('onSend', async (request) => look('send', request));
+        await app.register(async (plugin) => {
+          await plugin.register(requestScope(middle.container, { commit, setup: connect }));
+          plugin.addHook('preHandler', async (request) => look('middle', request));
+          await plugin.register(innerRoutes);
+        });
+        app.addHook('onRequest', async (request) => look('late root', request));
+      },
+      { commit },
+    );
+    // The second request finds the hooks already wrapped.
+    await outer.client.get(path);
+    await outer.client.get(path);
+    expect(seen).toEqual([...expected, ...expected]);
+    expect(innerSend.mock.calls).toEqual([[true], [true]]);
   });
 });
 

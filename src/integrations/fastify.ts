@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyPluginCallback, FastifyReply, FastifyReque
 import { invalidArgument } from '../errors/tenure-error';
 import type { Scope } from '../scope';
 import { watchRoutes } from './fastify-handlers';
+import { enterPlugin } from './fastify-nesting';
 import { Progress } from './fastify-progress';
 import { watchSetup } from './fastify-setup';
 import { isCancellation } from './node-reply/sources';
@@ -38,6 +39,7 @@ export function requestScope(container: Scope, options?: RequestScopeOptions): F
 
     app.addHook('onRequest', (request, reply, done) => {
       const { visit, layer, repeated } = open(request, reply);
+      if (isNested) enterPlugin(app, request, layer.scope);
       request.scope = layer.scope;
       if (repeated) return done();
       const progress = Progress.begin(visit, reply);
