@@ -7,6 +7,22 @@ import { gate } from '../support/helpers';
 import { koas } from './frameworks';
 import { connect, Connection, listen, world } from './harness';
 
+/** Runs a route as @koa/router does: it notes what has matched, and only then reads the route's list. */
+function routerFor(...stack: Middleware[]): Middleware {
+  return (ctx, next) => {
+    Object.assign(ctx, { matched: [{ stack }], router: {} });
+    const list = [...stack];
+    const runFrom = async (index: number): Promise<unknown> =>
+      index < list.length ? list[index](ctx, () => runFrom(index + 1)) : next();
+    return runFrom(0);
+  };
+}
+
+const PLACES: [string, (...stack: Middleware[]) => Middleware[]][] = [
+  ['after ours', (...stack) => stack],
+  ['in a router', (...stack) => [routerFor(...stack)]],
+];
+
 describe.each(koas)('%s', (_name, Koa) => {
   async function start(stack: Middleware[], options?: RequestScopeOptions, onDispose?: () => unknown) {
     const made = world(onDispose);
@@ -38,10 +54,13 @@ describe.each(koas)('%s', (_name, Koa) => {
       expect(await client.get()).toMatchObject({ body: 'ok', headers: { 'x-id': '1' } });
     });
 
-    test('a time limit after ours does not close the scope under the handler', async () => {
+    test.each(PLACES)('a time limit %s does not close the scope under the handler', async (_place, place) => {
       const resume = gate();
       const { client, closed, expectOpen } = await start(
-        [(ctx, next) => (void next(), (ctx.status = 504)), () => resume.promise],
+        place(
+          (ctx, next) => (void next(), (ctx.status = 504)),
+          () => resume.promise,
+        ),
         { commit },
       );
       expect((await client.get()).status).toBe(504);
@@ -65,14 +84,34 @@ describe.each(koas)('%s', (_name, Koa) => {
     });
   });
 
-  test('with commit, a throw fails the scope though middleware after ours has caught it', async () => {
+  test.each(PLACES)('with commit, a throw fails the scope though middleware %s caught it', async (_place, place) => {
     const error = new Error('sold out');
     const { client, closed } = await start(
-      [(ctx, next) => next().catch(() => (ctx.body = 'sorry')), () => Promise.reject(error)],
+      place(
+        (ctx, next) => next().catch(() => (ctx.body = 'sorry')),
+        () => Promise.reject(error),
+      ),
       { commit: true },
     );
     expect(await client.get()).toMatchObject({ status: 200, body: 'sorry' });
     expect(await closed).toEqual({ status: 'failed', error });
+  });
+
+  test('with commit, a body that cannot be made into JSON is rolled back', async () => {
+    const { client, closed } = await start([(ctx) => (ctx.body = { id: 1n })], { commit: true });
+    expect((await client.get()).status).toBe(500);
+    expect(await closed).toEqual({ status: 'failed' });
+  });
+
+  test('with commit, such a body is committed if earlier middleware makes text of it', async () => {
+    const { container, connections } = world();
+    const app = new Koa()
+      .use((ctx, next) => next().then(() => (ctx.body = String((ctx.body as { id: bigint }).id))))
+      .use(requestScope(container, { commit: true, setup: connect }))
+      .use((ctx) => (ctx.body = { id: 1n }));
+    const client = await listen(createServer(app.callback()));
+    expect(await client.get()).toMatchObject({ status: 200, body: '1' });
+    expect(connections[0].outcomes).toEqual([{ status: 'succeeded' }]);
   });
 
   test('with commit, a handler may await a pipeline to the raw response', async () => {

@@ -1,6 +1,7 @@
 import type { Context, Middleware, Next } from 'koa';
 import type { Scope } from '../scope';
 import { http2StreamOf } from './node-reply/connection';
+import { beforeAssignment } from './node-reply/intercept';
 import type { NodeReply } from './node-reply/reply';
 import { isNodeStream } from './node-reply/sources';
 
@@ -13,6 +14,14 @@ interface Position {
   next: Next | undefined;
 }
 
+/** What @koa/router and koa-router put on the context. They set `router` just before they run the matched routes. */
+interface Routed {
+  router?: unknown;
+  readonly matched?: unknown;
+}
+
+type Runner = (position: Position, context: Context, next: Next, run: () => unknown) => Promise<unknown>;
+
 const positions = new WeakMap<Context, Position>();
 const watched = new WeakSet<Middleware>();
 
@@ -20,25 +29,40 @@ const watched = new WeakSet<Middleware>();
 export function enterStack(reply: NodeReply, context: Context, scope: Scope, next: Next): () => void {
   const position = positions.get(context);
   const outerScope = position && context.scope;
-  if (position === undefined) positions.set(context, { reply, scope, next: undefined });
-  else if (position.next === next) position.scope = scope;
+  if (position === undefined) {
+    positions.set(context, { reply, scope, next: undefined });
+    watchRoutes(context as Routed);
+    beforeAssignment(context as Routed, 'router', () => watchRoutes(context as Routed));
+  } else if (position.next === next) {
+    position.scope = scope;
+  }
   context.scope = scope;
-  // Koa reads this list on each request, so an entry can be replaced in place.
-  const { middleware } = context.app;
-  for (const [index, entry] of middleware.entries()) if (!watched.has(entry)) middleware[index] = watch(entry);
+  watchList(context.app.middleware, runInApp);
   return () => void (context.scope = outerScope ?? scope);
+}
+
+function watchRoutes({ matched }: Routed): void {
+  if (!Array.isArray(matched)) return;
+  for (const route of matched as ({ stack?: unknown } | undefined)[]) {
+    if (Array.isArray(route?.stack)) watchList(route.stack as Middleware[], runHeld);
+  }
+}
+
+/** Koa and its routers read their lists on each request, so an entry can be replaced in place. */
+function watchList(list: Middleware[], runner: Runner): void {
+  for (const [index, entry] of list.entries()) if (!watched.has(entry)) list[index] = watch(entry, runner);
 }
 
 /**
  * Middleware between ours and the handler can hide the handler: a time limit returns while it still runs, and error
  * middleware catches what it throws. A proxy keeps the entry's name and properties, which tools read.
  */
-function watch(entry: Middleware): Middleware {
+function watch(entry: Middleware, runner: Runner): Middleware {
   const proxy = new Proxy(entry, {
     apply(_entry, self, args: [Context, Next]): unknown {
       const run = (): unknown => Reflect.apply(entry, self, args);
       const position = positions.get(args[0]);
-      return position ? runEntry(position, ...args, run) : run();
+      return position ? runner(position, ...args, run) : run();
     },
   });
   watched.add(proxy);
@@ -53,20 +77,27 @@ export function watchStream({ sources, response }: NodeReply, body: unknown): vo
   if (http2StreamOf(response)?.destroyed) body.destroy();
 }
 
-async function runEntry(position: Position, context: Context, next: Next, run: () => unknown): Promise<unknown> {
-  const { visit } = position.reply;
-  const release = visit.hold();
+async function runInApp(position: Position, context: Context, next: Next, run: () => unknown): Promise<unknown> {
   const callerScope = context.scope;
   context.scope = position.scope;
   position.next = next;
+  try {
+    return await runHeld(position, context, next, run);
+  } finally {
+    context.scope = callerScope;
+  }
+}
+
+async function runHeld({ reply }: Position, context: Context, _next: Next, run: () => unknown): Promise<unknown> {
+  const { visit } = reply;
+  const release = visit.hold();
   try {
     return await run();
   } catch (error) {
     if (visit.committer) visit.fail(error);
     throw error;
   } finally {
-    context.scope = callerScope;
-    watchStream(position.reply, context.body);
+    watchStream(reply, context.body);
     release();
   }
 }

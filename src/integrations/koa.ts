@@ -82,7 +82,7 @@ function watchBody(reply: NodeReply, context: Context): void {
  */
 async function commitWholeBody({ visit, request, response, gate }: NodeReply, context: Context): Promise<void> {
   const isKoaToSend = context.respond !== false && !response.headersSent && !visit.settled;
-  if (!isKoaToSend || !isWhole(context.body) || !visit.isGood(context.status)) return;
+  if (!isKoaToSend || !isWhole(context.body) || !visit.isGood(context.status) || !canSend(context.body)) return;
   const canAnswer = (): boolean => !isGone(request, response);
   const error = await visit.settle({ good: true, canAnswer });
   if (error === undefined || !canAnswer()) return;
@@ -95,4 +95,15 @@ async function commitWholeBody({ visit, request, response, gate }: NodeReply, co
 function isWhole(body: unknown): boolean {
   if (isNodeStream(body)) return (body as { writableEnded?: boolean }).writableEnded === true;
   return isWholeResponse(body) || webStreamOf(body) === undefined;
+}
+
+/** Koa makes JSON of a body only after all middleware has returned, and answers 500 if it holds a cycle or a bigint. */
+function canSend(body: unknown): boolean {
+  if (typeof body === 'string' || ArrayBuffer.isView(body) || isNodeStream(body)) return true;
+  try {
+    JSON.stringify(body);
+    return true;
+  } catch {
+    return false;
+  }
 }
