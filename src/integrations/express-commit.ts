@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { GateHooks } from './node-reply/gate';
 import type { NodeReply } from './node-reply/reply';
+import { webSocketOn } from './node-reply/websocket';
 
 type HandleRequest = (this: RouterLayer, request: Request, response: Response, next: NextFunction) => void;
 type HandleError = (
@@ -43,6 +44,7 @@ export function commitHooks(reply: NodeReply, request: Request, next: NextFuncti
   watchLayers(request);
   const recordError = (): void => void (position.error === undefined || reply.visit.fail(position.error));
   reply.response.prependListener('close', recordError);
+  if (request.headers.upgrade !== undefined) webSocketOn(request.socket)?.once('close', recordError);
   return {
     beforeVerdict: recordError,
     answer: (error) => (position.resume ? position.resume() : position.next(error)),

@@ -63,9 +63,15 @@ export class NodeReply {
     });
 
     const connection = request.headers.upgrade === undefined ? undefined : (response.socket ?? request.socket);
+    // express-ws upgrades first, and then runs the app with a response that is never sent.
     const earlySocket = webSocketOn(connection);
+    if (earlySocket) {
+      earlySocket.once('close', () => visit.setStatus(response.statusCode));
+      endWithSocket(visit, earlySocket);
+      return;
+    }
     whenOver(request, response, (cut) => {
-      const socket = earlySocket ?? webSocketOn(connection);
+      const socket = webSocketOn(connection);
       if (socket) endWithSocket(visit, socket);
       else this.#onOver(cut);
     });
