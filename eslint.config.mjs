@@ -6,7 +6,7 @@ import tseslint from 'typescript-eslint';
 /** Data flows one way: a layer imports only from those before it. The entry points come last, side by side. */
 const CORE = ['errors', 'registration', 'plan', 'ownership', 'build'];
 const FACE = ['options', 'scope', 'container', 'index'];
-const ENTRY_POINTS = ['testing', 'inspect', 'integrations', 'cli'];
+const ENTRY_POINTS = ['testing', 'inspect', 'integrations', 'react', 'cli'];
 
 function layer(files, forbidden, { packages }) {
   const patterns = [
@@ -55,7 +55,17 @@ export default defineConfig(
   layer(['src/ownership/**'], ['plan', 'build', ...afterCore], { packages: false }),
   layer(['src/decorators/**'], [...CORE.slice(2), ...FACE, ...ENTRY_POINTS], { packages: false }),
   layer(['src/*.ts'], ENTRY_POINTS, { packages: false }),
-  layer(['src/testing/**'], ['cli'], { packages: false }),
-  layer(['src/inspect/**'], ['testing', 'integrations', 'cli'], { packages: false }),
-  layer(['src/integrations/**'], ['testing', 'inspect', 'cli'], { packages: true }),
+  layer(['src/testing/**'], ['react', 'cli'], { packages: false }),
+  layer(['src/inspect/**'], ['testing', 'integrations', 'react', 'cli'], { packages: false }),
+  layer(['src/integrations/**'], ['testing', 'inspect', 'react', 'cli'], { packages: true }),
+  {
+    files: ['src/react/**'],
+    ignores: ['src/react/inside.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^(?!react$|\\./|\\.\\./index$)', message: 'Use React, the public API or inside.ts.' }] },
+      ],
+    },
+  },
 );

@@ -1,6 +1,6 @@
 const { compilerOptions: base } = require('./tsconfig.json');
 
-function project(displayName, testMatch, { setup = [], compilerOptions = {}, ignore = [] } = {}) {
+function project(displayName, testMatch, { setup = [], compilerOptions = {}, ignore = [], modules = {} } = {}) {
   // Transpiling only: the source has its own type check, and the compile-time tests run the compiler themselves.
   const tsconfig = { ...base, rootDir: '.', declaration: false, isolatedModules: true, ...compilerOptions };
   return {
@@ -14,17 +14,20 @@ function project(displayName, testMatch, { setup = [], compilerOptions = {}, ign
       '<rootDir>/.stryker-tmp',
     ],
     setupFiles: setup,
-    transform: { '\\.ts$': ['ts-jest', { tsconfig }] },
+    transform: { '\\.tsx?$': ['ts-jest', { tsconfig }] },
     moduleNameMapper: {
       '^tenure-di$': '<rootDir>/src/index.ts',
-      '^tenure-di/(testing|inspect)$': '<rootDir>/src/$1/index.ts',
+      '^tenure-di/(testing|inspect|react)$': '<rootDir>/src/$1/index.ts',
       '^tenure-di/(.+)$': '<rootDir>/src/integrations/$1.ts',
+      ...modules,
     },
   };
 }
 
 const BEHAVIOUR = '__tests__/behaviour/**/*.test.ts';
 const DECORATORS = '__tests__/decorators/*.test.ts';
+const REACT = '__tests__/react/*.test.tsx';
+const jsx = { jsx: 'react-jsx' };
 const neverCompile = '<rootDir>/__tests__/support/never-compile.ts';
 const alwaysCompile = '<rootDir>/__tests__/support/always-compile.ts';
 const legacy = { experimentalDecorators: true };
@@ -44,6 +47,11 @@ module.exports = {
       setup: ['reflect-metadata', alwaysCompile],
       compilerOptions: { ...legacy, emitDecoratorMetadata: true },
       ignore: [only('standard'), only('legacy-without-metadata')],
+    }),
+    project('react19', [REACT], { compilerOptions: jsx }),
+    project('react18', [REACT], {
+      compilerOptions: jsx,
+      modules: { '^react(/.*)?$': 'react18$1', '^react-dom(/.*)?$': 'react-dom18$1' },
     }),
     project('package', ['__tests__/**/*.test.ts', 'samples/**/*.test.ts'], {
       ignore: ['/__tests__/(behaviour|decorators|platforms)/', '\\.browser\\.'],

@@ -37,7 +37,7 @@ execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio:
 // stays as a line that points there, for the other entry points to import.
 const core = readdirSync('src', { recursive: true })
   .map((path) => path.replaceAll('\\', '/'))
-  .filter((path) => path.endsWith('.ts') && !/^(cli|inspect|integrations|testing)\//.test(path))
+  .filter((path) => path.endsWith('.ts') && !/^(cli|inspect|integrations|react|testing)\//.test(path))
   .map((path) => path.slice(0, -'.ts'.length))
   .sort();
 await build({
@@ -66,9 +66,11 @@ for (const name of ['dagre.min.js', 'dagre.min.js.LEGAL.txt']) cpSync(join(dagre
 mkdirSync('dist/node');
 for (const { name, file } of entries) {
   const names = Object.keys(require(`../dist/cjs/${file}.js`)).join(', ');
+  // tsc and esbuild keep an entry point's directive, so only this file has to be given it.
+  const directive = readFileSync(`src/${file}.ts`, 'utf8').match(/^'use client';\n\n/)?.[0] ?? '';
   writeFileSync(
     `dist/node/${name}.mjs`,
-    `import entry from '../cjs/${file}.js';\n\nexport const { ${names} } = entry;\n`,
+    `${directive}import entry from '../cjs/${file}.js';\n\nexport const { ${names} } = entry;\n`,
   );
   // Never run, but read by tools that look for a CommonJS module's names, as Deno does for `import()` in one.
   if (core.includes(file)) appendFileSync(`dist/cjs/${file}.js`, `0 && (module.exports = { ${names} });\n`);

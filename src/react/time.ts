@@ -1,0 +1,31 @@
+/** Calls `action` after `ms`, without keeping a process alive for it. Returns a function that cancels it. */
+export function after(ms: number, action: () => void): () => void {
+  const timer = setTimeout(action, ms);
+  (timer as { unref?: () => void }).unref?.();
+  return () => clearTimeout(timer);
+}
+
+/** Calls `action` once the code that is running now has returned. Unlike `queueMicrotask`, fake timers leave it be. */
+export function afterThisTurn(action: () => void): void {
+  void Promise.resolve().then(action);
+}
+
+let turn = 0;
+let willEnd = false;
+
+/** Numbers each run of synchronous code. React does not show where a render starts, and a turn is the nearest sign. */
+export function currentTurn(): number {
+  if (!willEnd) {
+    willEnd = true;
+    afterThisTurn(() => {
+      willEnd = false;
+      endTurn();
+    });
+  }
+  return turn;
+}
+
+/** For when React is about to start its render again without a pause. */
+export function endTurn(): void {
+  turn++;
+}
