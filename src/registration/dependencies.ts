@@ -33,8 +33,12 @@ export interface ModifierData {
   readonly args: readonly unknown[];
 }
 
+// A string gives nothing to infer `T` from, so in a `deps` list the general form would give `unknown`.
 /** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
-export function optional<T = Untyped>(key: KeyRef<T>): Modifier<T | undefined> {
+export function optional(key: string | symbol): Modifier<Untyped>;
+/** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
+export function optional<T = Untyped>(key: KeyRef<T>): Modifier<T | undefined>;
+export function optional(key: KeyRef): Modifier<unknown> {
   return modify('optional', key, isKeyRef(key));
 }
 
@@ -49,7 +53,10 @@ export function lazy<T = Untyped>(dependency: Dependency<T>): Modifier<Lazy<T>> 
 }
 
 /** The same as the key, but read when the graph is planned: for circular imports. */
-export function forwardRef<T = Untyped>(read: () => Key<T>): ForwardRef<T> {
+export function forwardRef(read: () => string | symbol): ForwardRef<Untyped>;
+/** The same as the key, but read when the graph is planned: for circular imports. */
+export function forwardRef<T = Untyped>(read: () => Key<T>): ForwardRef<T>;
+export function forwardRef(read: () => Key): ForwardRef<unknown> {
   return modify('forwardRef', read, typeof read === 'function');
 }
 
