@@ -69,6 +69,48 @@ describe('check', () => {
     expect(status).toBe(1);
   });
 
+  describe('warnings', () => {
+    const suspect = (options = '') =>
+      esm(`class Db { constructor() { process.exit(9); } close() {} }
+        export default new Container(${options}).singleton(Db).singleton('queue', { useFactory: async () => 1 });`);
+
+    test.each([
+      ['the console', ''],
+      ['its own onWarning', '{ onWarning() {} }'],
+    ])('are printed once and do not fail it, where the container warns to %s', (_, options) => {
+      const { status, stdout, stderr } = project.tenure('check', suspect(options));
+      expect(stdout.match(/^Warning \[\w+\]/gm)).toEqual([
+        'Warning [UNCLEAR_DISPOSAL]',
+        'Warning [SUSPECT_REGISTRATION]',
+      ]);
+      expect(stdout).toMatch(/dispose: 'close'[^]*: no problems and 2 warnings in 2 registrations\.\n$/);
+      expect([status, stderr]).toEqual([0, '']);
+    });
+
+    test('fail it under --strict, which passes a container that has none', () => {
+      expect(project.tenure('check', suspect(), '--strict').status).toBe(1);
+      expect(project.tenure('check', '--strict', 'sound.mjs')).toEqual(passed('sound.mjs'));
+    });
+
+    test("include a child's override that its parent's singleton does not see", () => {
+      const path =
+        esm(`const app = new Container().value('Db', 1).singleton('Repo', { deps: ['Db'], useFactory: () => 1 });
+        export default app.createChild().override('Db', { useValue: 2 });`);
+      const { status, stdout } = project.tenure('check', path, '--strict');
+      expect([status, stdout]).toEqual([1, expect.stringContaining('Repo keeps the real one')]);
+    });
+
+    test('of another container, and what else the module warns of, go to standard error', () => {
+      const path = esm(`new Container().singleton('other', { useFactory: async () => 1 });
+        console.warn('no config');
+        export default ${SOUND};`);
+      expect(project.tenure('check', path, '--strict')).toEqual({
+        ...passed(path),
+        stderr: expect.stringMatching(/no config[^]*useFactory of other/),
+      });
+    });
+  });
+
   test('--export chooses among several', () => {
     const path = esm(`export const a = ${SOUND}, b = new Container().alias('A', 'Gone');`);
     expect(project.tenure('check', path, '--export', 'a')).toEqual(passed(path));
@@ -117,7 +159,7 @@ describe('graph', () => {
 
 test.each([
   [['--help'], /^Usage: tenure <command>[^]*check[^]*graph/],
-  [['check', '--help'], /^Usage: tenure check[^]*--export/],
+  [['check', '--help'], /^Usage: tenure check[^]*--strict[^]*--export/],
   [['graph', '-h'], /^Usage: tenure graph[^]*--format[^]*--export/],
 ])('%j prints help', (args, stdout) => {
   expect(project.tenure(...args)).toEqual({ status: 0, stdout: expect.stringMatching(stdout), stderr: '' });
@@ -133,6 +175,7 @@ test.each<[string, () => string[]]>([
   ['was given none', () => ['check']],
   ['was given 2', () => ['check', 'a.js', 'b.js']],
   ["Unknown option '--format'", () => ['check', 'sound.mjs', '--format', 'dot']],
+  ["Unknown option '--strict'", () => ['graph', 'sound.mjs', '--strict']],
   ['argument missing', () => ['check', 'sound.mjs', '--export']],
   ['Did you mean mermaid?', () => ['graph', 'sound.mjs', '--format', 'mermaids']],
   ['Cannot write the graph', () => ['graph', 'sound.mjs', '--output', 'nowhere/graph.html']],

@@ -1,13 +1,16 @@
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
+import type { Container } from '../container';
 import { summarize } from '../errors/names';
 import { suggest } from '../errors/suggest';
+import type { TenureError } from '../errors/tenure-error';
 import { graphOf, type Graph } from '../inspect';
 import { containerFrom } from './exports';
 import { Exit, Failure } from './failure';
 import { chooseFormat } from './formats';
 import { HELP } from './help';
+import { holdLoggedWarnings, warningsOf } from './warnings';
 
 export interface Result {
   readonly status: Exit;
@@ -20,11 +23,13 @@ export interface Result {
 interface Options {
   readonly help?: boolean;
   readonly export?: string;
+  readonly strict?: boolean;
   readonly format?: string;
   readonly output?: string;
 }
 
 const COMMON_OPTIONS = { export: { type: 'string', short: 'e' }, help: { type: 'boolean', short: 'h' } } as const;
+const CHECK_OPTIONS = { strict: { type: 'boolean' } } as const;
 const GRAPH_OPTIONS = { format: { type: 'string', short: 'f' }, output: { type: 'string', short: 'o' } } as const;
 
 export async function run([command, ...args]: string[]): Promise<Result> {
@@ -45,26 +50,39 @@ export async function run([command, ...args]: string[]): Promise<Result> {
 }
 
 function parse(command: string, args: string[]): { values: Options; positionals: string[] } {
-  const options = command === 'graph' ? { ...COMMON_OPTIONS, ...GRAPH_OPTIONS } : COMMON_OPTIONS;
+  const options = { ...COMMON_OPTIONS, ...(command === 'graph' ? GRAPH_OPTIONS : CHECK_OPTIONS) };
   try {
-    return parseArgs({ args, options, allowPositionals: true });
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    return { values: values as Options, positionals };
   } catch (error) {
     throw new Failure(summarize(error).replace(/\. .*/, '.'), `See tenure ${command} --help.`);
   }
 }
 
 async function check(path: string, options: Options): Promise<Result> {
-  const graph = await graphFrom(path, options);
-  const problems = graph.problems.map(({ code, message }) => `[${code}] ${message}\n\n`);
-  return {
-    status: problems.length > 0 ? Exit.Problems : Exit.Done,
-    output: `${problems.join('')}${path}: ${summaryOf(graph)}.\n`,
-  };
+  const logOthers = holdLoggedWarnings();
+  let warnings: TenureError[] = [];
+  try {
+    const container = await liveContainerFrom(path, options);
+    const graph = graphOf(container);
+    warnings = warningsOf(container);
+    const findings = [
+      ...graph.problems.map(({ code, message }) => `[${code}] ${message}\n\n`),
+      ...warnings.map(({ code, message }) => `Warning [${code}] ${message}\n\n`),
+    ];
+    const fails = graph.problems.length > 0 || (options.strict && warnings.length > 0);
+    return {
+      status: fails ? Exit.Problems : Exit.Done,
+      output: `${findings.join('')}${path}: ${summaryOf(graph, warnings.length)}.\n`,
+    };
+  } finally {
+    logOthers(warnings);
+  }
 }
 
 async function draw(path: string, options: Options): Promise<Result> {
   const format = chooseFormat(options.format, options.output);
-  const graph = await graphFrom(path, options);
+  const graph = graphOf(await liveContainerFrom(path, options));
   const output = format(graph, basename(path));
   const notes = graph.problems.length > 0 ? `${path}: ${summaryOf(graph)}. Run tenure check to read them.\n` : '';
   if (options.output === undefined) return { status: Exit.Done, output, notes };
@@ -76,16 +94,17 @@ async function draw(path: string, options: Options): Promise<Result> {
   return { status: Exit.Done, notes };
 }
 
-async function graphFrom(path: string, options: Options): Promise<Graph> {
+async function liveContainerFrom(path: string, options: Options): Promise<Container> {
   const container = await containerFrom(path, options.export);
   if (container.disposed)
     throw new Failure(`The container of ${path} is disposed.`, 'Export it from a module that only registers.');
-  return graphOf(container);
+  return container;
 }
 
-function summaryOf({ nodes, problems }: Graph): string {
+function summaryOf({ nodes, problems }: Graph, warnings = 0): string {
   const registered = nodes.filter(({ lifetime }) => lifetime !== 'missing' && lifetime !== 'built-in');
-  return `${count(problems.length, 'problem')} in ${count(registered.length, 'registration')}`;
+  const alsoWarnings = warnings > 0 ? ` and ${count(warnings, 'warning')}` : '';
+  return `${count(problems.length, 'problem')}${alsoWarnings} in ${count(registered.length, 'registration')}`;
 }
 
 function count(number: number, noun: string): string {

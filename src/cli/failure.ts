@@ -1,6 +1,6 @@
 export enum Exit {
   Done,
-  /** The container has problems. */
+  /** The container has problems, or under `--strict` warnings. */
   Problems,
   /** The command could not get as far as a container. */
   Unusable,

@@ -8,7 +8,7 @@ export const HELP = {
   tenure: `Usage: tenure <command> <module> [options]
 
 Commands:
-  check    Validate a container, and print every problem
+  check    Validate a container, and print every problem and warning
   graph    Draw a container's dependencies as Mermaid, DOT, JSON or HTML
 
 ${MODULE}
@@ -18,14 +18,15 @@ Run "tenure <command> --help" for a command's options.
 
   check: `Usage: tenure check <module> [options]
 
-Validates a container, and prints every problem.
+Validates a container, and prints every problem, and every warning that needs no instance.
 
 ${MODULE}
 
 Options:
+      --strict           Fail on warnings too
 ${COMMON_OPTIONS}
 
-Exit status: 0 if the container is sound, 1 if it has problems, 2 if it could not be loaded.
+Exit status: 0 if the container is sound, 1 if it has problems (or with --strict, warnings), 2 if it could not be loaded.
 `,
 
   graph: `Usage: tenure graph <module> [options]
