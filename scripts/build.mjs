@@ -44,6 +44,8 @@ await build({
   absWorkingDir: root,
   stdin: { contents: core.map((name) => `export * as '${name}' from './src/${name}';`).join('\n'), resolveDir: root },
   outfile: 'dist/cjs/core.js',
+  // The source is ES modules, and so strict. esbuild does not say so for an entry from stdin.
+  banner: { js: '"use strict";' },
   bundle: true,
   format: 'cjs',
   target: 'es2022',
