@@ -47,6 +47,58 @@ test('what an instance resolves through Scope later is disposed before it', asyn
   expect(disposed).toEqual(['pool', 'user']);
 });
 
+test('what an async factory does with Scope in a callback is not rolled back', async () => {
+  const app = new Container().singleton('job', {
+    deps: [Scope],
+    async useAsyncFactory(scope) {
+      await new Promise((resolve) => setImmediate(() => resolve(scope.adopt(resource('in a callback')))));
+      scope.adopt(resource('after an await'));
+      throw new Error('boom');
+    },
+  });
+  await rejectionOf(app.resolveAsync('job'));
+  expect(disposed).toEqual(['after an await']);
+  await app.dispose();
+  expect(disposed).toEqual(['after an await', 'in a callback']);
+});
+
+test('a wrapper whose own dispose calls the inner one has it called twice, unless it says dispose: false', async () => {
+  const useFactory = (inner: { dispose(): void }) => ({ dispose: () => inner.dispose() });
+  const app = new Container()
+    .singleton('twice', { useFactory: () => resource('twice') })
+    .decorate('twice', { useFactory })
+    .singleton('once', { useFactory: () => resource('once') })
+    .decorate('once', { useFactory, dispose: false });
+  for (const key of ['twice', 'once']) app.resolve(key);
+  await app.dispose();
+  expect(disposed).toEqual(['once', 'twice', 'twice']);
+});
+
+test('a proxy of something that is not in deps is another object', async () => {
+  const shared = resource('shared');
+  const app = new Container().scoped('view', { useFactory: () => new Proxy(shared, {}) });
+  for (let i = 0; i < 2; i++) await app.withScope((scope) => scope.resolve('view'));
+  expect(disposed).toEqual(['shared', 'shared']);
+});
+
+test('an ending with an unusual name is left open with no warning', async () => {
+  const [onWarning, hangUp] = [jest.fn(), jest.fn()];
+  const app = new Container({ onWarning }).singleton('line', { useFactory: () => ({ hangUp }) });
+  app.resolve('line');
+  await app.dispose();
+  expect([onWarning.mock.calls, hangUp.mock.calls]).toEqual([[], []]);
+});
+
+test('a base that is not written as a class is taken to need no arguments', () => {
+  function Base(this: { url: string }, url: string) {
+    this.url = url;
+  }
+  class Client extends (Base as unknown as new () => { url: string }) {}
+  const onWarning = jest.fn();
+  expect(new Container({ onWarning }).singleton(Client).resolve(Client).url).toBeUndefined();
+  expect(onWarning).not.toHaveBeenCalled();
+});
+
 test('a disposer that is added after the build is not seen', async () => {
   const app = new Container().singleton('late', { useFactory: () => ({}) });
   Object.assign(app.resolve('late'), resource('late'));
