@@ -8,6 +8,7 @@ import { Hono, type Context, type Handler } from 'hono';
 import { compress } from 'hono/compress';
 import { setCookie } from 'hono/cookie';
 import { cors } from 'hono/cors';
+import { etag } from 'hono/etag';
 import { stream, streamSSE } from 'hono/streaming';
 import { requestScope, watchStream } from 'tenure-di/hono';
 import { gate } from '../support/helpers';
@@ -16,6 +17,7 @@ import { build, hosts, nodeHosts, twoChunks } from './hono-hosts';
 
 const conflict = new Error('conflict');
 const failToCommit = () => Promise.reject(conflict);
+const saved: Handler = (c) => c.text('saved', 201);
 const outgoingOf = (c: Context): ServerResponse => (c.env as HttpBindings).outgoing;
 
 beforeEach(() => {
@@ -31,6 +33,12 @@ describe.each(hosts)('%s', (_name, host) => {
     ['no body', [(c) => c.body(null, 201)]],
     ['a body that middleware wraps', [cors(), () => new Response('saved', { status: 201 })]],
     ['a compressed body', [compress({ threshold: 0 }), (c) => c.text('saved', 201)]],
+    ['a body that is copied, tagged and compressed', [compress({ threshold: 0 }), etag(), cors(), saved]],
+    ['a body that is copied, compressed and tagged', [etag(), compress({ threshold: 0 }), cors(), saved]],
+    [
+      'a Response that is copied and compressed',
+      [compress({ threshold: 0 }), cors(), () => Response.json('saved', { status: 201 })],
+    ],
   ])('%s', (_body, handlers) => {
     const init = { headers: { 'accept-encoding': 'gzip' } };
 

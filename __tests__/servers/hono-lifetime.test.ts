@@ -178,6 +178,18 @@ describe('app.request()', () => {
     expect(connections[0].outcomes).toHaveLength(1);
   });
 
+  test('answers HEAD for a callback, under timers that were fake before the adapter loaded', async () => {
+    jest.useFakeTimers();
+    await jest.isolateModulesAsync(async () => {
+      const core = jest.requireActual<{ Container: typeof Container }>('tenure-di');
+      const adapter = jest.requireActual<{ requestScope: typeof requestScope }>('tenure-di/hono');
+      const app = new Hono()
+        .use(adapter.requestScope(new core.Container(), { commit: true }))
+        .get('/', (c) => streamText(c, async (out) => void (await out.write('row'))));
+      expect((await app.request('/', { method: 'HEAD' })).status).toBe(200);
+    });
+  });
+
   test('needs no reader for a whole body that was wrapped out of sight', async () => {
     const { app, closed } = build({}, [() => new Response(new Response('whole').body)]);
     const reply = await app.request('/');

@@ -2,6 +2,7 @@ import type { Context } from 'hono';
 import { intercept } from '../node-reply/intercept';
 import {
   headerOf,
+  isResponse,
   isStream,
   kindOf,
   mayWrapWholeBody,
@@ -12,7 +13,7 @@ import {
 } from '../web-reply/body';
 import { probe } from '../web-reply/probe';
 import { runtime } from '../web-reply/runtime';
-import { replaceResponse } from './head';
+import { replaceResponse, responseOf } from './head';
 
 /** The methods of a context that make a response from a body. The others, such as `redirect`, call one of these. */
 const MAKERS = ['text', 'json', 'html', 'body', 'newResponse'] as const;
@@ -46,6 +47,7 @@ export class Responses {
         return (this.lastMade = made);
       });
     }
+    this.#followCopies();
   }
 
   /** To be called before middleware can touch the response. */
@@ -89,6 +91,26 @@ export class Responses {
     return [...streams].filter((stream): stream is Chunks => stream?.locked === false);
   }
 
+  /**
+   * Hono copies a response that is put over another, as after `cors()`, or that gets a header late. The copy of a whole
+   * body looks like a stream, and on Bun loses its Content-Type and its ranges if it is looked into.
+   */
+  #followCopies(): void {
+    const { context } = this;
+    const copying = (original: Response | undefined, makeCopy: () => unknown): void => {
+      const isWhole = isResponse(original) && (this.#kinds.get(original) ?? kindOf(original)) === 'whole';
+      makeCopy();
+      if (isWhole) this.#kinds.set(context.res, 'whole');
+    };
+    const prototype = Object.getPrototypeOf(context) as Context;
+    Object.defineProperty(context, 'res', {
+      configurable: true,
+      get: () => Reflect.get(prototype, 'res', context),
+      set: (response?: Response) => copying(response, () => Reflect.set(prototype, 'res', response, context)),
+    });
+    intercept(context, 'header', (proceed, args) => copying(responseOf(context), () => proceed(...args)));
+  }
+
   /** The first response with the body that this one carries, as it is or compressed. */
   #originOf(response: Response): Response {
     if (this.note(response) === 'whole') return response;
@@ -97,9 +119,9 @@ export class Responses {
     const firstWith = (stream?: Chunks): Response | undefined => earlier.find((each) => streamOf(each) === stream);
     const carrier = firstWith(streamOf(response)) ?? response;
     if (this.note(carrier) === 'whole' || !isEncoded(response)) return carrier;
-    // What was compressed is an earlier body that something reads. Deno copies a whole body, and leaves it unread.
+    // What was compressed is an earlier body that has a reader, or had. Deno copies a whole body, and leaves it unread.
     const isRead = (each: Response): boolean =>
-      streamOf(each)?.locked === true || (runtime.Deno !== undefined && this.note(each) === 'whole');
+      streamOf(each)?.locked === true || each.bodyUsed || (runtime.Deno !== undefined && this.note(each) === 'whole');
     const read = earlier.filter((each) => !isEncoded(each) && isRead(each));
     const origins = [...new Set(read.map((each) => firstWith(streamOf(each))!))];
     const isClear = origins.length === 1 || origins.every((each) => this.note(each) === 'whole');

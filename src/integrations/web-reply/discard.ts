@@ -3,6 +3,9 @@ import { afterThisTask } from '../request/timing';
 import type { Visit } from '../request/visit';
 import type { Chunks } from './body';
 
+/** A writer that never waits must not starve the event loop, and a short one must not need a timer, which may be fake. */
+const CHUNKS_BETWEEN_PAUSES = 256;
+
 /** Cancels a body that will never be sent, and keeps the scope for as long as its source can be seen to run. */
 export function cancelUnsent(visit: Visit, stream: Chunks): void {
   const stop = visit.addSource(() => true);
@@ -20,8 +23,9 @@ export async function drainUnsent(visit: Visit, stream: Chunks): Promise<void> {
   const reader = stream.getReader();
   void visit.closed.then(() => reader.cancel()).catch(() => {});
   try {
-    // A writer that never waits for anything else must not starve the event loop.
-    while (!(await reader.read()).done) await new Promise<void>(afterThisTask);
+    for (let chunks = 1; !(await reader.read()).done; chunks++) {
+      if (chunks % CHUNKS_BETWEEN_PAUSES === 0) await new Promise<void>(afterThisTask);
+    }
   } catch (error) {
     visit.fail(error);
   }
