@@ -8,6 +8,7 @@ const STREAMS = ['node-stream', 'web-stream', 'callback-stream', 'event-stream']
 export const isWhole = ({ body }) => WHOLE.includes(body);
 export const isFile = ({ body }) => FILES.includes(body);
 export const isStream = ({ body }) => STREAMS.includes(body);
+export const isHuge = ({ body, leaves }) => leaves === 'mid-body' && ['large', 'file'].includes(body);
 
 // Express and Koa never see an upgrade. Express, Hono's helpers and Bun answer a Range by themselves.
 const EXPRESS = { protocols: ['h1'], lacks: ['callback-stream', 'socket'] };
@@ -61,7 +62,7 @@ const LEFT_OUT = [
   // koa-compress takes a web stream for JSON.
   (c) => c.server === 'koa3' && c.body === 'web-stream' && c.compression !== 'plain',
   // These rows send megabytes each, so one of a kind is enough.
-  (c) => c.leaves === 'mid-body' && oneOf(c.body, 'large', 'file') && (c.method !== 'GET' || c.fault !== 'no-fault'),
+  (c) => isHuge(c) && (c.method !== 'GET' || c.fault !== 'no-fault'),
 ];
 
 export function casesOf(server) {

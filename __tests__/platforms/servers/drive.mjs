@@ -1,6 +1,7 @@
 // Runs cases on one server, in every mode, and records what the client and the server saw. It judges nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { appName, HANG_UP_TIMEOUT, MODES } from './apps/constants.mjs';
+import { isHuge } from './cases.mjs';
 import { send } from './client.mjs';
 import { launch } from './launch.mjs';
 
@@ -86,23 +87,37 @@ export async function drive(server, cases, packageFolder, onOutput = () => {}) {
 
   const host = await launch(server, packageFolder, onEvent, onOutput);
   try {
-    const queue = runs.values();
-    const pending = [];
-    async function work() {
-      for (const run of queue) {
-        const request = run.request(host);
-        pending.push(request.then(() => run.quiet()));
-        // A request that hangs gives up its turn.
-        await within(2000, request);
-      }
-    }
-    await Promise.all(Array.from({ length: AT_ONCE }, work));
-    await Promise.all(pending);
+    // To compress megabytes blocks a server, for seconds on a busy machine, so nothing else waits on it meanwhile.
+    await runAll(
+      host,
+      runs.filter(({ plan }) => isHuge(plan)),
+      1,
+    );
+    await runAll(
+      host,
+      runs.filter(({ plan }) => !isHuge(plan)),
+      AT_ONCE,
+    );
     await settle(runs);
   } finally {
     await host.stop();
   }
   return { results, serverEvents };
+}
+
+async function runAll(host, runs, atOnce) {
+  const queue = runs.values();
+  const pending = [];
+  async function work() {
+    for (const run of queue) {
+      const request = run.request(host);
+      pending.push(request.then(() => run.quiet()));
+      // A request that hangs gives up its turn.
+      await within(2000, request);
+    }
+  }
+  await Promise.all(Array.from({ length: atOnce }, work));
+  await Promise.all(pending);
 }
 
 /** Waits for the server to fall silent: a second report, or a late use, would follow the closing. */

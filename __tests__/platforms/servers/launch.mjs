@@ -96,14 +96,20 @@ async function startWorkerd(folder, onEvent, onOutput) {
   });
   const url = await miniflare.unsafeGetDirectURL();
   const agent = new Agent({ keepAlive: true, maxSockets: 8, timeout: 2000 });
+  let stopped = false;
+  function openGate(gate) {
+    const request = get(url, { agent, headers: { 'x-gate': JSON.stringify(gate) } }, (response) => response.resume());
+    // workerd may close an idle connection just as it is used again.
+    request.on('error', (error) => {
+      if (request.reusedSocket && !stopped) openGate(gate);
+      else onOutput(`A gate was not opened: ${error.message}`);
+    });
+  }
   return {
     portOf: () => Number(url.port),
-    openGate: (gate) =>
-      get(url, { agent, headers: { 'x-gate': JSON.stringify(gate) } }, (response) => response.resume()).on(
-        'error',
-        (error) => onOutput(`A gate was not opened: ${error.message}`),
-      ),
+    openGate,
     async stop() {
+      stopped = true;
       agent.destroy();
       await miniflare.dispose();
     },

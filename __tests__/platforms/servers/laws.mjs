@@ -65,7 +65,8 @@ export const LAWS = {
     const closing = run.first('closing');
     if (!closing) return;
     const lastNeed = run.events.findLast(({ event, at }) => ['idle', 'client done'].includes(event) && at < closing.at);
-    const waited = closing.error?.code === 'TIMEOUT' || closing.at - lastNeed?.at > PROMPT;
+    // Only an earlier error can hide the TIMEOUT, so only then is the clock asked.
+    const waited = closing.error && (closing.error.code === 'TIMEOUT' || closing.at - lastNeed?.at > PROMPT);
     return waited && 'waited for hangUpTimeout';
   },
 

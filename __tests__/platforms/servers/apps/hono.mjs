@@ -1,6 +1,7 @@
 // The Hono app, which each runtime's own file serves.
 import { Hono } from 'hono';
 import { compress } from 'hono/compress';
+import { cors } from 'hono/cors';
 import { stream, streamSSE } from 'hono/streaming';
 import * as adapter from 'tenure-di/hono';
 import { statusOf, webStream, wholeText, writeChunks } from './bodies.mjs';
@@ -8,6 +9,9 @@ import { HANDLER_HEADERS } from './constants.mjs';
 import { adapterArguments, describe, trialOf } from './trial.mjs';
 
 const find = (c) => trialOf(c.req.header('x-trial'));
+
+/** After `cors()`, Hono sends a copy of the handler's response. Some cases take that path, and the rest do not. */
+const usesCors = ({ protocol, method, body }) => protocol === 'h1' && (method === 'POST' || body === 'range');
 
 function writer(trial, c, write) {
   const callback = async (out) => {
@@ -58,6 +62,7 @@ async function socketEvents(c, hidesSocket) {
 
 export function honoApp(options, { upgradeWebSocket, hidesSocket, sendFile }) {
   const app = new Hono();
+  app.use((c, next) => (usesCors(find(c)) ? cors()(c, next) : next()));
   if (options.compression === 'gzip-before') app.use(compress());
   if (options.mode === 'bare') app.use((c, next) => find(c).setUp().then(next));
   else app.use(adapter.requestScope(...adapterArguments(options, find)));
