@@ -45,7 +45,14 @@ const registrationSketch = (mix: Mix) =>
   record({
     lifetime: weighted(mix.lifetimes),
     role: weighted(mix.roles),
-    spelling: weighted({ none: 8, aliased: 2, decorated: 2, override: 2, overrideOfDecorated: 1 }),
+    spelling: weighted({
+      none: 8,
+      aliased: 2,
+      decorated: 2,
+      override: 2,
+      overrideOfDecorated: 1,
+      overrideOfSupplied: 1,
+    }),
     provider: providerSketch(mix),
     wrappers: fc.oneof(
       { weight: mix.oddsOfWrappers, arbitrary: fc.constant([]) },
@@ -76,6 +83,7 @@ const programSketch = (mix: Mix) =>
     registrations: list(registrationSketch(mix), 1, mix.mostRegistrations),
     steps: list(stepSketch(mix), 1, 24),
     origin: weighted({ new: 2, fork: 1, forkOfChild: 1 }),
+    mocked: weighted({ none: 5, B: 1 }),
     disguises: fc.oneof(
       { weight: mix.oddsOfDisguises, arbitrary: fc.constant([]) },
       { weight: 1, arbitrary: list(disguiseSketch, 1, 6) },
@@ -84,8 +92,8 @@ const programSketch = (mix: Mix) =>
 
 export const programs: fc.Arbitrary<Program> = fc
   .oneof(...MIXES.map(programSketch))
-  .map(({ wiring, registrations, steps, origin, disguises }) => {
-    const graph: Graph = { registrations: [], origin, disguises: [] };
+  .map(({ wiring, registrations, steps, origin, mocked, disguises }) => {
+    const graph: Graph = { registrations: [], origin, mocked: unlessNone(mocked), disguises: [] };
     for (const sketch of registrations) graph.registrations.push(shapeRegistration(sketch, graph.registrations));
     connect(graph, registrations, wiring !== 'sound');
     if (wiring !== 'wild') mend(graph, wiring === 'oneFault');
@@ -133,7 +141,9 @@ function shapeRegistration(sketch: Sketch<typeof registrationSketch>, earlier: R
 /** The spelling that was drawn, where it would mean the same as the plain one. */
 function spell(registration: Registration, drawn: Spelling | 'none', { registrations }: Graph): Spelling | undefined {
   const { key, lifetime, multi, layer, fallback, providers } = registration;
-  const isOverride = drawn === 'override' || drawn === 'overrideOfDecorated';
+  // The override of a supplied key is scoped.
+  if (drawn === 'overrideOfSupplied' && (lifetime !== 'scoped' || fallback)) drawn = 'override';
+  const isOverride = drawn.startsWith('override');
   if (drawn === 'none' || lifetime === 'alias' || (multi && isOverride)) return undefined;
   if (lifetime === 'value') {
     return isOverride && ['none', 'borrowed'].includes(providers[0].disposer) ? 'override' : undefined;

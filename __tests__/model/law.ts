@@ -1,6 +1,6 @@
 /** Property 6: an alias or a do-nothing wrapper, added anywhere, changes nothing that a consumer sees. */
 import type { Event, Tally } from './ledger';
-import { describeGraph } from './program';
+import { describeGraph, forwards } from './program';
 import type { Graph, Program, Provider } from './program';
 import { describeDifference, firstDifference, traceOf } from './trace';
 
@@ -43,6 +43,11 @@ function calm(program: Program): Program {
     if (provider.whileBuilding === 'closeScope') provider.whileBuilding = undefined;
     if (provider.whileDisposing === 'tryCall') provider.whileDisposing = undefined;
   }
+  // Exception: where several builds hand on one object, each with a disposer for it, their order is not promised.
+  for (const {
+    providers: [first],
+  } of graph.registrations)
+    if (forwards(first)) first.disposer = 'none';
   for (const step of steps) {
     step.pause = 'settle';
     // The body of a `withScope` does not wait for what it asked for.

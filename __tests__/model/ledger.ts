@@ -128,14 +128,14 @@ export class Journal {
   /** How many of the events led up to the violation. */
   violatedAt = 0;
 
-  constructor(private readonly tally: Tally) {}
+  constructor(private readonly tally?: Tally) {}
 
   note(text: string, kind: Event['kind'] = 'other'): void {
     this.events.push({ kind, text });
   }
 
   count(kind: string): void {
-    this.tally[kind] = (this.tally[kind] ?? 0) + 1;
+    if (this.tally) this.tally[kind] = (this.tally[kind] ?? 0) + 1;
   }
 
   /** Records rather than throws: the container would catch an exception, and take it for the user's. */

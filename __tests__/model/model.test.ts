@@ -72,6 +72,8 @@ const REACHED: Record<number, string[]> = {
     'build spelt as overrideOfDecorated',
     'origin forkOfChild',
     'disguise alias',
+    'mocked supplied key',
+    'build spelt as overrideOfSupplied',
   ],
   10: [
     'instance of a named scope further out',

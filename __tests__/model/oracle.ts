@@ -17,7 +17,7 @@ import type { Callable, Handle, Journal, Lease, Place, Supplies, Use } from './l
 import { Owners } from './owners';
 import { describeDependency, givesFunction } from './program';
 import type { Dependency, Graph } from './program';
-import { findFault, findFaultInLayer, WIRING_CODES } from './wiring';
+import { findFault, findFaultInLayer, keysOf, lookUp, WIRING_CODES } from './wiring';
 
 class InjectedError extends Error {}
 
@@ -354,6 +354,15 @@ export class Oracle {
       else this.journal.fail(5, `${describeDependency(dependency)} is sound, but was refused: ${error}`);
     }
     this.refused(caller.label, error, codes);
+  }
+
+  /** `start` has succeeded, so the graph is sound and every eager singleton has been built. */
+  started(container: Place): void {
+    this.validated(container, true);
+    const visible = keysOf(this.graph, container.layer).flatMap((key) => lookUp(this.graph, key, container.layer));
+    for (const { key, eager, providers } of visible) {
+      if (eager && !this.enrolled.has(providers[0].label)) this.journal.fail(5, `start() did not build ${key}`);
+    }
   }
 
   validated(container: Place, accepted: boolean): void {

@@ -14,6 +14,8 @@ export class Owners {
   readonly places: Place[] = [];
   readonly callables: Callable[] = [];
   readonly handles: Handle[] = [];
+  /** The value of the graph's mocked key. */
+  mock?: Thing;
 
   private readonly byReal = new Map<object, Place>();
   private readonly closedFromWithin = new Set<object>();
@@ -84,7 +86,8 @@ export class Owners {
     const { key, form } = dependency;
     const registrations = lookUp(this.graph, key, place.layer);
     if (registrations[0]?.lifetime === 'supplied') {
-      const argument = isPlain(dependency) ? holderArgs?.get(key) : undefined;
+      const passed = isPlain(dependency) ? holderArgs?.get(key) : undefined;
+      const argument = key === this.graph.mocked ? this.mock : passed;
       const suppliers = argument ? [] : nearest(place, (each) => each.supplies.has(key));
       const expected = argument ? [argument] : suppliers.map((each) => each?.supplies.get(key));
       if (!expected.includes(things[0]) || (!things[0] && form !== 'optional')) {

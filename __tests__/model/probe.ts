@@ -16,6 +16,7 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
   const calls: { dependency: Dependency; real: Callable['real'] }[] = [];
   const cast: Cast = {
     value: () => ({ value: {} }),
+    mock: () => ({}),
     replacedRan: (key) => journal.fail(3, `what the override of ${key} replaced has run`),
     provider: ({ deps }) => ({
       useFactory: (...args: unknown[]) => {

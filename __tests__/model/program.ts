@@ -8,6 +8,8 @@ export interface Graph {
   registrations: Registration[];
   /** How the root container comes about. A fork gets the overrides, and some of the registrations, after it is made. */
   origin: 'new' | 'fork' | 'forkOfChild';
+  /** A supplied key that is overridden with a value, which wins over all that is supplied or passed for it. */
+  mocked?: string;
   disguises: Disguise[];
 }
 
@@ -28,7 +30,8 @@ export interface Disguise {
  * is an alias, of another key or of a class that `provides` it, and its wrappers go around that alias. With the rest,
  * the provider is an override of something that must never run.
  */
-export type Spelling = 'aliased' | 'decorated' | 'override' | 'overrideOfDecorated' | 'overrideOfParent';
+export type Spelling =
+  'aliased' | 'decorated' | 'override' | 'overrideOfDecorated' | 'overrideOfParent' | 'overrideOfSupplied';
 
 /** What the root container registers is layer 0; what each of its child containers adds is layer 1. */
 export type Layer = 0 | 1;
@@ -132,7 +135,7 @@ export function describeDependency({ form, key, args, forwardRef }: Dependency):
   return `${form}(${[name, ...args].join(', ')})`;
 }
 
-export function describeGraph({ registrations, origin, disguises }: Graph): string {
+export function describeGraph({ registrations, origin, mocked, disguises }: Graph): string {
   const fields = (values: object) =>
     Object.entries(values).flatMap(([name, value]) => (value ? [value === true ? name : `${name}=${value}`] : []));
   const lines = registrations.flatMap(({ key: _key, layer, lifetime, providers, ...options }) =>
@@ -147,5 +150,9 @@ export function describeGraph({ registrations, origin, disguises }: Graph): stri
       ].join(' '),
     ),
   );
-  return [`origin ${origin}`, ...lines, ...disguises.map((each) => `disguise ${fields(each).join(' ')}`)].join('\n');
+  return [
+    fields({ origin, mocked }).join(' '),
+    ...lines,
+    ...disguises.map((each) => `disguise ${fields(each).join(' ')}`),
+  ].join('\n');
 }

@@ -10,6 +10,8 @@ export interface Cast {
   /** The fields of a provider, apart from `deps` and the registration's options. */
   provider(provider: Provider, registration: Registration): object;
   value(provider: Provider, registration: Registration): { value: unknown; dispose?: unknown };
+  /** The value that overrides the graph's mocked key. */
+  mock(): unknown;
   /** Called if something runs that an override has replaced. */
   replacedRan(key: string): void;
 }
@@ -17,12 +19,15 @@ export interface Cast {
 const DECORATORS: Record<string, (options: any) => (target: any) => void> = { singleton, scoped, transient };
 const DO_NOTHING = { useFactory: (inner: unknown): unknown => inner };
 
+const isOverride = ({ spelling }: Registration) => spelling?.startsWith('override');
+
 export function createRoot(options: ContainerOptions, graph: Graph, cast: Cast): Container {
   const { origin } = graph;
   const writer = new Writer(graph, 0, cast);
   let root = new Container(options);
   for (const name of ARGUMENTS) root.supplied(keyOf(name));
   root.supplied(keyOf('C'), { in: 'outer' });
+  if (graph.mocked) root.override(keyOf(graph.mocked), { useValue: cast.mock() });
   writer.disguise(root, true);
 
   const registrations = graph.registrations.filter(({ layer }) => layer === 0);
@@ -38,6 +43,7 @@ export function createRoot(options: ContainerOptions, graph: Graph, cast: Cast):
     writer.addAliases(root);
     root = root.createChild();
     writer.disguise(root, false);
+    for (const registration of late) if (isOverride(registration)) writer.wrapInVain(root, registration);
     root = root.fork();
     for (const registration of late) writer.complete(root, registration);
     return root;
@@ -88,10 +94,14 @@ class Writer {
       return container.value(key, value, { ...placement, ...ownership });
     }
 
-    const isReplaced = spelling === 'override' || spelling === 'overrideOfDecorated';
-    const replaced = { useFactory: () => this.cast.replacedRan(registration.key), init: () => {} };
+    if (spelling === 'overrideOfSupplied') {
+      const target = keyOf(`${providers[0].label} itself`);
+      return container.supplied(target, registration.in && { in: registration.in }).alias(key, target);
+    }
+
+    const isReplaced = isOverride(registration);
     const fields: Record<string, unknown> = {
-      ...(isReplaced ? replaced : this.fieldsOf(providers[0], registration)),
+      ...(isReplaced ? this.replaced(registration) : this.fieldsOf(providers[0], registration)),
       ...(registration.in && { in: registration.in }),
       ...(registration.eager && { eager: true }),
     };
@@ -103,14 +113,19 @@ class Writer {
       const target = keyOf(`${providers[0].label} itself`);
       container[lifetime](target, fields).alias(key, target, placement);
     } else container[lifetime](key, { ...fields, ...placement });
-    if (isReplaced) container.decorate(key, replaced);
+    if (isReplaced) this.wrapInVain(container, registration);
+  }
+
+  /** Adds a wrapper that the key's override must take away. */
+  wrapInVain(container: any, registration: Registration): void {
+    container.decorate(keyOf(registration.key), this.replaced(registration));
   }
 
   /** Adds its override and its wrappers. */
   complete(container: any, registration: Registration): void {
     const [provider, ...wrappers] = registration.providers;
     const key = keyOf(registration.key);
-    if (registration.spelling?.startsWith('override')) {
+    if (isOverride(registration)) {
       const isValue = registration.lifetime === 'value';
       container.override(
         key,
@@ -136,6 +151,11 @@ class Writer {
       if (each.kind === 'wrapper' && each.layer === this.layer && each.innermost === innermost)
         container.decorate(keyOf(each.key), DO_NOTHING);
     }
+  }
+
+  /** A provider that must never run. Its `init` would make `start` build it. */
+  private replaced({ key }: Registration): object {
+    return { useFactory: () => this.cast.replacedRan(key), init: () => {} };
   }
 
   private fieldsOf(provider: Provider, registration: Registration): object {

@@ -42,6 +42,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
     };
     const container = createRoot({ jit, scopes: ['outer', 'inner'], onWarning }, graph, world.castFor(this.root));
     this.journal.count(`origin ${graph.origin}`);
+    if (graph.mocked) this.journal.count('mocked supplied key');
     for (const { kind } of graph.disguises) this.journal.count(`disguise ${kind}`);
     this.oracle.owners.bind(this.root, container);
   }
@@ -118,7 +119,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
     const started = () => {
       place.closeCalls--;
       this.journal.count('start');
-      this.oracle.validated(place, true);
+      this.oracle.started(place);
     };
     this.oracle.expect<unknown>(label, (place.real as Container).start(options), started, (error) => {
       const codes = this.oracle.reasonsToFail(this.oracle.callerIn(place), 'promised');

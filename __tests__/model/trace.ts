@@ -6,7 +6,7 @@ import type { Program } from './program';
 import { play } from './run';
 
 export async function traceOf(program: Program, jit: boolean): Promise<Event[]> {
-  const journal = new Journal({});
+  const journal = new Journal();
   const scheduler = schedulerByLabel(program.steps[0].subject);
   try {
     await play(program, { scheduler, jit, steady: true }, journal);

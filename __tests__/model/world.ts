@@ -34,6 +34,7 @@ export class World {
       provider: (provider, registration) =>
         forwards(provider) ? this.forwarder(provider, registration) : this.maker(provider, registration),
       value: (provider, registration) => this.value(provider, registration, container),
+      mock: () => (this.oracle.owners.mock = this.borrowed('mock')).object,
       replacedRan: (key) => this.journal.fail(3, `what the override of ${key} replaced has run`),
     };
   }
