@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { PassThrough, Readable, Writable } from 'node:stream';
-import { factory, owned, type Container } from 'tenure-di';
+import { factory, lazy, owned, Scope, type Container } from 'tenure-di';
 import { A, container, declared, disposed, LIFETIMES, Part, resource, warnings } from './parts';
 
 const told = () => warnings.map(({ code, path }) => `${code}: ${path.join(' > ')}`);
@@ -243,6 +243,24 @@ describe('a view of a dependency', () => {
     expect([disposed.length, warnings]).toEqual([count, []]);
   });
 
+  test.each<[string, object]>([
+    ['Scope', { deps: [Scope], useFactory: (scope: Scope) => scope.resolve(Db).withSchema() }],
+    ['Scope, behind a proxy', { deps: [Scope], useFactory: (scope: Scope) => new Proxy(scope.resolve(Db), {}) }],
+    ['lazy', { deps: [lazy(Db)], useFactory: (db: () => Db) => db().withSchema() }],
+  ])('is warned of where the source came through %s', async (_, fields) => {
+    await serve(container().singleton(Db).use(tenant(fields)), 'tenant');
+    expect(told()).toEqual(['UNCLEAR_DISPOSAL: tenant']);
+    expect(warnings[0].message).toContain('view of Db');
+  });
+
+  test('is not seen in what a factory makes from an unrelated service that came through Scope', async () => {
+    const app = container()
+      .singleton(Db)
+      .scoped(A, { deps: [Scope], useFactory: (scope) => new A(scope.resolve(Db)) });
+    await serve(app, A);
+    expect(warnings).toEqual([]);
+  });
+
   test('is not seen in a connection that a pool hands out', async () => {
     class Pool extends Part {
       connect = () => new A();
@@ -355,7 +373,7 @@ describe('a writable stream', () => {
 
   test('is not seen in a readable, or in one with a disposer of its own', () => {
     class Flushing extends Sink {
-      override async [Symbol.asyncDispose]() {
+      async [Symbol.asyncDispose]() {
         this.end();
       }
     }

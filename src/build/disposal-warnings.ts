@@ -1,7 +1,7 @@
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { isAsyncFunction, isObject, methodOf, nameOfMethod, type Method } from '../ownership/disposers';
-import { Phase } from '../ownership/entry';
+import { Phase, type Entry } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { stampOf } from '../ownership/stamp';
 import { forwardsTo, isInvented, isPrototypeOf, sharesMember } from '../ownership/views';
@@ -10,6 +10,7 @@ import { notesOf } from '../registration/declaration';
 import { lineageOf } from '../registration/lineage';
 import type { Constructor } from '../registration/providers';
 import { suspectRegistration, type Registration } from '../registration/registration';
+import { takesScope } from './scope-use';
 
 /** The usual names of an ending, the gentlest first. */
 const ENDINGS = [
@@ -44,6 +45,10 @@ export function instanceWarning(
         [dep, ...fieldsOf(dep)].some((it) => looksLikeViewOf(instance, it, method));
       const position = deps.findIndex((dep) => isViewed(dep) && outlives(dep));
       if (position >= 0) return view(key, step.deps[position].key);
+      const source = fetchable(step, owner).find(
+        ({ value }) => looksLikeViewOf(instance, value, method) && outlives(value),
+      );
+      if (source) return view(key, source.source.key);
     }
     if (losesBufferedData(instance, method))
       return deps.some((dep) => isPrototypeOf(dep, instance)) ? undefined : unflushed(key);
@@ -121,6 +126,14 @@ function looksLikeViewOf(instance: object, source: unknown, method: Method): boo
   const prototype: unknown = Object.getPrototypeOf(source);
   const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
   return isPlain ? Object.keys(source as object).every((name) => name in instance) : isPrototypeOf(prototype, instance);
+}
+
+/** What a factory may have got through `Scope` or `lazy`, and so does not show among its dependencies. */
+function fetchable(step: Step, owner: Owner): Entry[] {
+  if (!takesScope(step) && !step.deps.some(({ op }) => op === 'lazy')) return [];
+  const owners: Owner[] = [];
+  for (let at: Owner | undefined = owner; at; at = at.parent) owners.push(at);
+  return owners.flatMap((each) => each.entries()).filter(({ source }) => source.lifetime !== 'transient');
 }
 
 function outlivesInstance(dep: unknown, step: Step, owner: Owner): boolean {
