@@ -12,11 +12,11 @@ afterAll(() => rmSync(folder, { recursive: true }));
 describe('pg', () => {
   const config = { host: folder };
 
-  test.each([
+  test.each<[string, () => object]>([
     ['Pool', () => new Pool(config)],
     ['Client', () => new Client(config)],
   ])("a %s is warned of, with dispose: 'end' as the fix", (_, useFactory) => {
-    container().singleton<string, [], object>('db', { useFactory }).resolve('db');
+    container().singleton('db', { useFactory }).resolve('db');
     expectOneWarning(/^UNCLEAR_DISPOSAL: db has end\(\).*dispose: 'end'/s);
   });
 
