@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect as connectHttp2 } from 'node:http2';
 import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import websocket from '@fastify/websocket';
 import Fastify, {
@@ -76,6 +77,37 @@ describe.each([true, false])('with commit: %s', (commit) => {
     await expectOpen();
     resume.open();
     expect([(await reply).status, await closed]).toEqual([200, good]);
+  });
+
+  test.each<[string, (chunks: AsyncIterable<Buffer>) => Readable | ReadableStream]>([
+    ['a Node stream', (chunks) => Readable.from(chunks)],
+    ['a web stream', (chunks) => Readable.toWeb(Readable.from(chunks)) as ReadableStream],
+  ])('%s that an error reply replaces keeps the scope while a hook reads it', async (_kind, streamOf) => {
+    const [reading, more] = [gate(), gate()];
+    const error = new Error('boom');
+    async function* chunks() {
+      await more.promise;
+      yield Buffer.from('row');
+    }
+    const { client, closed, expectOpen } = await start(
+      (app) => {
+        app.addHook('onSend', (_request, _reply, payload, done) => {
+          if (typeof payload === 'string') return done();
+          void buffer(payload as Readable);
+          reading.open();
+        });
+        app.get('/', async (_request, reply) => {
+          reply.send(streamOf(chunks()));
+          await reading.promise;
+          throw error;
+        });
+      },
+      { commit },
+    );
+    expect((await client.get()).status).toBe(500);
+    await expectOpen();
+    more.open();
+    expect(await closed).toEqual({ status: 'failed', error });
   });
 
   test('a web stream that fails closes the scope with its own error', async () => {

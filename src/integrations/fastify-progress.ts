@@ -55,6 +55,7 @@ export class Progress {
 
   send(payload: unknown): void {
     const { raw, reply } = this;
+    if (this.sending) raw.sources.replace();
     this.sending = true;
     this.visit.setWriting(true);
     const isWhole = !raw.sources.watchBody(payload) || isWholeResponse(payload);

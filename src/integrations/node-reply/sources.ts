@@ -34,6 +34,7 @@ export class Sources {
   readonly #piped = new WeakSet<object>();
   readonly #hangUpListeners: (() => void)[] = [];
   #hungUp = false;
+  #replaced = false;
 
   constructor(private readonly visit: Visit) {}
 
@@ -51,6 +52,11 @@ export class Sources {
     this.#watch(source, 'piped');
   }
 
+  /** Notes that another reply takes the body's place. Whatever has begun to read that body may go on after the reply. */
+  replace(): void {
+    this.#replaced = true;
+  }
+
   hangUp(): void {
     this.#hungUp = true;
     for (const listener of this.#hangUpListeners) listener();
@@ -62,7 +68,9 @@ export class Sources {
     this.#watched.add(source);
     const { visit } = this;
     // For HEAD, Fastify reads the body to its end after the reply has gone.
-    const stop = visit.addSource(() => source.destroyed || (!!source.readableFlowing && !this.#piped.has(source)));
+    const isDrained = (): boolean => !!source.readableFlowing && !this.#piped.has(source);
+    const isLeftToReader = (): boolean => this.#replaced && source.readableFlowing !== null;
+    const stop = visit.addSource(() => source.destroyed || isDrained() || isLeftToReader());
     let hasUpstream = false;
     // The only sign of what feeds a stream, such as a compressor, comes as the two part.
     source.on('unpipe', (upstream: Readable) => {
@@ -100,7 +108,7 @@ export class Sources {
     if (this.#watched.has(stream)) return;
     this.#watched.add(stream);
     const { visit } = this;
-    const stopSource = visit.addSource();
+    const stopSource = visit.addSource(() => this.#replaced && stream.locked);
     const stop = (): void => {
       visit.setWriting(false);
       stopSource();

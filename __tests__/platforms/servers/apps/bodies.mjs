@@ -22,8 +22,6 @@ export function chunkMaker(trial, work = (wait) => trial.work('the stream', wait
   // After a hang-up it keeps writing for a while, since some servers notice only then.
   const count = trial.leaves === 'never' ? 3 : 12;
   let made = 0;
-  let onEnd;
-  trial.streamMade = new Promise((resolve) => (onEnd = resolve));
   return async () => {
     if (made++ === 0) {
       trial.use('the stream');
@@ -32,7 +30,7 @@ export function chunkMaker(trial, work = (wait) => trial.work('the stream', wait
     // The rest waits for the client, so a reply that is buffered whole never arrives.
     await work(made === 2 && trial.method !== 'HEAD' ? () => trial.awaitClient() : undefined);
     if (trial.fault === 'mid-stream') throw trial.error();
-    if (made > count) return void onEnd();
+    if (made > count) return undefined;
     return trial.leaves === 'never' ? `chunk ${made}` : FIRST_CHUNK;
   };
 }

@@ -37,8 +37,8 @@ async function sendEvents(trial, reply) {
 /** Fastify answers a throw with a second reply while the first is under way, and what gets out is then a race. */
 async function replyMade(trial, { raw }) {
   if (trial.leaves !== 'never') await trial.awaitClient();
-  // With commit the reply waits for the handler, which can therefore wait only for the stream.
-  else if (trial.mode === 'commit') await (trial.method === 'HEAD' || trial.streamMade);
+  // With commit the reply waits for the handler, which can therefore wait only for the call of `end`.
+  else if (trial.mode === 'commit') while (!raw.writableEnded && !(raw.stream ?? raw).destroyed) await pause();
   else if (!(raw.stream ?? raw).destroyed) await new Promise((resolve) => (raw.stream ?? raw).once('close', resolve));
   await pause();
 }

@@ -19,8 +19,6 @@ class Trial {
   #closed = false;
   /** Settles when the server has seen the client go. An app that can see it replaces this. */
   gone = Promise.resolve();
-  /** Settles when a streamed body has made its last chunk. */
-  streamMade = Promise.resolve();
 
   constructor(plan) {
     Object.assign(this, plan);
