@@ -2,10 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { AWKWARD_NAMES, shown } from '../inspect/names';
+import { findChromium } from '../support/chromium';
 import { ROOT } from '../support/typescript';
 
 declare const document: any, getComputedStyle: any;
@@ -15,14 +16,6 @@ const folder = mkdtempSync(join(tmpdir(), 'tenure-page-'));
 let browser: Browser;
 let page: Page;
 let complaints: string[];
-
-function findChromium(): string {
-  const places = process.env.PATH!.split(delimiter);
-  const onPath = places.flatMap((place) => ['chromium', 'chromium-browser'].map((name) => join(place, name)));
-  const found = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!found) throw new Error('Put chromium on PATH, or set CHROMIUM to its full path.');
-  return found;
-}
 
 /** Opens the page that the command draws for a fixture, or for the given statements on `app`. */
 async function open(name: string, statements?: string): Promise<void> {

@@ -20,7 +20,9 @@ export function compilerOptions(extra: ts.CompilerOptions = {}): ts.CompilerOpti
 /** Type-checks sources, by name, as files at the root. Gives each one's errors as "line: message". */
 export function typeErrors(sources: Record<string, string>, extra?: ts.CompilerOptions): Record<string, string[]> {
   const options = compilerOptions(extra);
-  const pathOf = (name: string) => join(ROOT, `${name.replace(/\W+/g, '-')}.virtual.ts`).replaceAll('\\', '/');
+  const extension = options.jsx ? 'tsx' : 'ts';
+  const pathOf = (name: string) =>
+    join(ROOT, `${name.replace(/\W+/g, '-')}.virtual.${extension}`).replaceAll('\\', '/');
   const files = new Map(Object.entries(sources).map(([name, text]) => [pathOf(name), text]));
   const host = ts.createCompilerHost(options);
   host.readFile = (path) => files.get(path) ?? ts.sys.readFile(path);

@@ -13,7 +13,7 @@ export interface ScopeProviderProps<Keys extends readonly Key[] = readonly Key[]
   /** The scope's name, for registrations with `in`. */
   readonly name?: string | undefined;
   /** Values for `supplied` keys, as `[key, value]` pairs. They are compared with `Object.is`. */
-  readonly supply?: Supply<Keys> | undefined;
+  readonly supply?: Supply<Keys> | readonly [] | undefined;
   /** Gets the `DISPOSAL_FAILED` if closing the scope fails. The default is the container's `onWarning`. */
   readonly onError?: ((error: TenureError) => void) | undefined;
   readonly children?: React.ReactNode;
