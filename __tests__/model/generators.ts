@@ -45,14 +45,7 @@ const registrationSketch = (mix: Mix) =>
   record({
     lifetime: weighted(mix.lifetimes),
     role: weighted(mix.roles),
-    spelling: weighted({
-      none: 8,
-      aliased: 2,
-      decorated: 2,
-      override: 2,
-      overrideOfDecorated: 1,
-      overrideOfSupplied: 1,
-    }),
+    spelling: weighted(mix.spellings),
     provider: providerSketch(mix),
     wrappers: fc.oneof(
       { weight: mix.oddsOfWrappers, arbitrary: fc.constant([]) },
@@ -83,7 +76,7 @@ const programSketch = (mix: Mix) =>
     registrations: list(registrationSketch(mix), 1, mix.mostRegistrations),
     steps: list(stepSketch(mix), 1, 24),
     origin: weighted({ new: 2, fork: 1, forkOfChild: 1 }),
-    mocked: weighted({ none: 5, B: 1 }),
+    mocked: weighted(mix.mocked),
     disguises: fc.oneof(
       { weight: mix.oddsOfDisguises, arbitrary: fc.constant([]) },
       { weight: 1, arbitrary: list(disguiseSketch, 1, 6) },

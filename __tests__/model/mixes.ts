@@ -1,5 +1,5 @@
 /** How often each ingredient is drawn. An even mix seldom puts three rare things together, so the others lean one way. */
-import type { Action, Form, Provider, Step } from './program';
+import type { Action, Form, Provider, Spelling, Step } from './program';
 
 export interface Mix {
   kinds: Record<Provider['kind'], number>;
@@ -7,6 +7,9 @@ export interface Mix {
   lifetimes: Record<'transient' | 'scoped' | 'singleton' | 'outer' | 'inner' | 'value' | 'alias', number>;
   /** `child` is a new key in the child container, and `shadow` one that the root has too. */
   roles: Record<'plain' | 'eager' | 'multi' | 'fallbackWins' | 'fallbackLoses' | 'child' | 'shadow', number>;
+  spellings: Record<Exclude<Spelling, 'overrideOfParent'> | 'none', number>;
+  /** Which supplied key is overridden with a value. */
+  mocked: Record<'none' | 'B', number>;
   /** Most graphs are mended until they are sound. Some keep their last fault, and some are left as drawn. */
   wiring: Record<'sound' | 'oneFault' | 'wild', number>;
   injected: Record<Form | 'supplied', number>;
@@ -30,6 +33,8 @@ const EVEN: Mix = {
   kinds: { class: 8, factory: 6, asyncFactory: 3, forward: 2, asyncForward: 1, forwardingClass: 1 },
   lifetimes: { transient: 8, scoped: 6, singleton: 5, outer: 1, inner: 1, value: 1, alias: 1 },
   roles: { plain: 14, eager: 2, multi: 2, fallbackWins: 1, fallbackLoses: 1, child: 1, shadow: 2 },
+  spellings: { none: 8, aliased: 2, decorated: 2, override: 2, overrideOfDecorated: 1, overrideOfSupplied: 1 },
+  mocked: { none: 9, B: 1 },
   wiring: { sound: 16, oneFault: 3, wild: 1 },
   injected: { key: 10, lazy: 5, owned: 3, shared: 2, scope: 2, ...RARE_FORMS },
   requested: { key: 26, lazy: 1, owned: 6, shared: 3, scope: 1, ...RARE_FORMS },
@@ -114,6 +119,7 @@ const CROSSED: Mix = {
   ...EVEN,
   lifetimes: { ...EVEN.lifetimes, transient: 12, alias: 4 },
   roles: { ...EVEN.roles, shadow: 5 },
+  mocked: { none: 1, B: 1 },
   injected: { ...EVEN.injected, supplied: 14, optional: 4, factory: 8, ownedFactory: 4 },
   requested: { ...EVEN.requested, key: 14, supplied: 4, optional: 5, factory: 16, ownedFactory: 6 },
   actions: { ...EVEN.actions, call: 25, callAsync: 15, start: 4, close: 2 },
@@ -124,4 +130,15 @@ const CROSSED: Mix = {
   oddsOfDisguises: 0,
 };
 
-export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS, CROSSED];
+/** Containers that are started, with overrides of what they would have built. */
+const STARTUP: Mix = {
+  ...EVEN,
+  lifetimes: { ...EVEN.lifetimes, singleton: 16 },
+  roles: { ...EVEN.roles, eager: 12 },
+  spellings: { ...EVEN.spellings, overrideOfDecorated: 6 },
+  actions: { ...EVEN.actions, start: 20 },
+  mostRegistrations: 5,
+  oddsOfDisguises: 1,
+};
+
+export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS, CROSSED, STARTUP];

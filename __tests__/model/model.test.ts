@@ -1,7 +1,7 @@
 import { checkBatches, ENGINES } from './launch';
 import type { Report } from './launch';
 
-const PROGRAMS = 3000;
+const PROGRAMS = 3500;
 
 /** The least that must have happened on each engine, or the properties would hold for want of a challenge. */
 const REACHED: Record<number, string[]> = {
