@@ -43,7 +43,7 @@ export function findDisposer(
 /** The disposer that a provider asks for with `true` or a method's name. Nothing needs none. */
 export function statedDisposer(step: Step, instance: unknown, dispose: true | string | symbol): Entry['disposer'] {
   if (instance === undefined || instance === null) return undefined;
-  const disposer = read(step, instance as object, (it) => {
+  const disposer = read(step, instance, (it) => {
     if (dispose !== true) return disposerNamed(it, dispose);
     // On purpose, even a `dispose` that is only answered to is called.
     return isObject(it) ? (realMethodOf(it) ?? disposerNamed(it, 'dispose')) : undefined;
