@@ -2,9 +2,11 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { ownFields } from './scripts/lint/own-fields.mjs';
+import { smallCircles } from './scripts/lint/small-circles.mjs';
 
 /** Data flows one way: a layer imports only from those before it. The entry points come last, side by side. */
-const CORE = ['errors', 'registration', 'plan', 'ownership', 'build'];
+const CORE = ['errors', 'registration', 'plan', 'ownership', 'engine', 'modifiers'];
 const FACE = ['options', 'scope', 'container', 'index'];
 const ENTRY_POINTS = ['testing', 'inspect', 'integrations', 'react', 'cli'];
 
@@ -51,8 +53,14 @@ export default defineConfig(
       '@typescript-eslint/only-throw-error': 'off',
     },
   },
+  {
+    files: [...CORE.map((name) => `src/${name}/**`), 'src/*.ts'],
+    plugins: { tenure: { rules: { 'own-fields': ownFields, 'small-circles': smallCircles } } },
+    rules: { 'tenure/small-circles': 'error' },
+  },
+  { files: ['src/{ownership,engine,modifiers}/**', 'src/*.ts'], rules: { 'tenure/own-fields': 'error' } },
   ...CORE.map((name, i) => layer([`src/${name}/**`], [...CORE.slice(i + 1), ...afterCore], { packages: false })),
-  layer(['src/ownership/**'], ['plan', 'build', ...afterCore], { packages: false }),
+  layer(['src/ownership/**'], ['plan', 'engine', 'modifiers', ...afterCore], { packages: false }),
   layer(['src/decorators/**'], [...CORE.slice(2), ...FACE, ...ENTRY_POINTS], { packages: false }),
   layer(['src/*.ts'], ENTRY_POINTS, { packages: false }),
   layer(['src/testing/**'], ['react', 'cli'], { packages: false }),

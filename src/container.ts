@@ -1,11 +1,10 @@
-import { runtimeOf } from './build/instances';
-import { Runtime } from './build/runtime';
-import { start, type StartOptions } from './build/start';
+import { Runtime, runtimeOf } from './engine/runtime';
+import { start, type StartOptions } from './engine/start';
 import { checkArgument, FUNCTION } from './errors/arguments';
+import { ADVICE } from './errors/flags';
 import { keepName } from './errors/names';
 import { readSettings, type ContainerOptions } from './options';
-import { prepareHandOver } from './ownership/foreign';
-import { disposedError, State } from './ownership/state';
+import { prepareHandOver } from './ownership/adopt';
 import type { Resolved } from './registration/dependencies';
 import { ScopeSignal, type ClassKey, type Key } from './registration/keys';
 import type {
@@ -166,7 +165,7 @@ export class Container extends Scope {
   /** An independent, unsealed container with the same registrations and options, and no instances. */
   fork(): Container {
     const { registry, settings, owner } = runtimeBehind(this);
-    if (owner.state === State.Closed) throw disposedError(owner);
+    owner.assertNotClosed();
     return new Container(
       undefined,
       new Runtime(registry.fork(), { ...settings, tracer: undefined }, undefined, Scope.over),
@@ -177,7 +176,7 @@ export class Container extends Scope {
   createChild(): Container {
     const runtime = runtimeBehind(this);
     const { registry, settings, owner } = runtime;
-    if (owner.closing?.grace !== undefined) throw disposedError(owner);
+    if (owner.closing?.grace !== undefined) throw owner.disposedError();
     runtime.seal('createChild');
     return new Container(
       undefined,
@@ -205,7 +204,7 @@ function runtimeBehind(container: Container): Runtime {
 
 function registryFor(container: Container, key: Key): Registry {
   if (key === Scope || key === ScopeSignal) {
-    throw invalidRegistration(key, 'It is built in.', 'List it in deps without registering it.');
+    throw invalidRegistration(key, 'It is built in.', ADVICE && 'List it in deps without registering it.');
   }
   return runtimeBehind(container).edit(key);
 }

@@ -6,23 +6,23 @@ export { Scope } from './scope';
 export { ScopeSignal, token, type Key, type Token } from './registration/keys';
 export {
   all,
-  factory,
   forwardRef,
-  lazy,
   optional,
-  owned,
-  shared,
   type Dependency,
   type ForwardRef,
   type Modifier,
   type OwnedModifier,
   type Resolved,
 } from './registration/dependencies';
+export { factory } from './modifiers/factory';
+export { lazy } from './modifiers/lazy';
+export { owned } from './modifiers/owned';
+export { shared } from './modifiers/shared';
 export { inject } from './decorators/inject';
 export { scoped, singleton, transient } from './decorators/lifetimes';
 export { TenureError, type ErrorCode } from './errors/tenure-error';
 
-export type { StartOptions } from './build/start';
+export type { StartOptions } from './engine/start';
 export type { ContainerOptions } from './options';
 export type { Lease } from './ownership/lease';
 export type { Observer } from './ownership/observer';

@@ -1,6 +1,6 @@
 import { BOOLEAN, checkFields, FUNCTION, NAME, rules } from './errors/arguments';
 import type { TenureError } from './errors/tenure-error';
-import type { Settings } from './ownership/host';
+import type { Settings } from './ownership/settings';
 
 export interface ContainerOptions {
   /** The names that scopes may have, outermost first. An outer scope may not keep what belongs to an inner one. */

@@ -1,22 +1,22 @@
-import { adoptionWarning } from './build/disposal-warnings';
-import { runtimeOf } from './build/instances';
-import { resolveAsync } from './build/resolve-async';
-import type { Route } from './build/route';
-import { supply } from './build/supply';
-import { providersOf } from './build/uses';
+import { adoptionWarning } from './engine/disposal-warnings';
+import { resolveAsync } from './engine/resolve-async';
+import type { Route } from './engine/route';
+import { runtimeOf } from './engine/runtime';
+import { supply } from './engine/supply';
+import { ownersUsedBy } from './engine/uses';
 import { checkArgument, FUNCTION, NAME } from './errors/arguments';
+import { ADVICE, WARNINGS } from './errors/flags';
 import { keepName, kindOf } from './errors/names';
 import { invalidArgument } from './errors/tenure-error';
-import { closeAfter, dispose, disposeSync, DONE, withOptions } from './ownership/dispose';
-
-import { adopt, defer, release } from './ownership/foreign';
+import { adopt, defer, release } from './ownership/adopt';
+import { DONE } from './ownership/closing';
+import { closeAfter, dispose, disposeSync, withValidOptions } from './ownership/dispose';
+import { isMethod } from './ownership/disposer';
 import { retain, type Lease } from './ownership/lease';
 import { ownerOf } from './ownership/lookup';
 import { observe, type Observer } from './ownership/observer';
 import { Owner } from './ownership/owner';
-import { asProvider, callingLink } from './ownership/scope-link';
-import { SELF, unproxied } from './ownership/self';
-import { disposedError, State } from './ownership/state';
+import { callingLink, type ScopeLink } from './ownership/scope-link';
 import { transfer } from './ownership/transfer';
 import type { Dependency, Resolved } from './registration/dependencies';
 import { builtInOf, type Key, type Untyped } from './registration/keys';
@@ -25,6 +25,7 @@ import type { Disposer, MethodName } from './registration/providers';
 import { NONE } from './registration/registration';
 import { scopeAdvice } from './registration/registry';
 import { KIND } from './registration/symbols';
+import { SELF, unproxied } from './self';
 
 /** @internal How the package's other entry points reach the inside of a scope. */
 export const OWNER = Symbol.for('tenure.owner');
@@ -48,8 +49,8 @@ export class Scope implements AsyncDisposable, Disposable {
   protected constructor(inside: unknown) {
     const owner = inside as Owner;
     this.#owner = owner;
-    this.#routes = runtimeOf(owner).routes;
-    owner.face = this;
+    this.#routes = runtimeOf(owner).routesByKey;
+    owner.setScope(this);
   }
 
   /** @internal */
@@ -79,33 +80,34 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** True from the moment that it starts to tear down. */
   get disposed(): boolean {
-    return Scope.inside(this).state >= State.TearingDown;
+    return Scope.inside(this).isTearingDown;
   }
 
   /** Aborts when `dispose` is called here or on an ancestor: the cue to finish up and release leases. */
   get closing(): AbortSignal {
-    return Scope.inside(this).signal(State.Closing);
+    return Scope.inside(this).drainSignal;
   }
 
   /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
   resolve<T = Untyped>(dependency: Dependency<T>): T {
     const self = #owner in this ? this : unproxied<Scope>(this);
     const owner = self.#owner;
-    const route = self.#routes.get(dependency) ?? routeFor(owner, dependency, 'resolve');
-    if (route.constant !== undefined && owner.state !== State.Closed) return route.constant as T;
+    const route = self.#routes.get(dependency) ?? runtimeOf(owner).routeFor(dependency, 'resolve');
+    if (route.constant !== undefined && !owner.isClosed) return route.constant as T;
     const link = callingLink(owner);
-    if (link === undefined) return route.resolve(owner, NONE, undefined) as T;
-    // What the services in this build do with the scope is not the calling provider's doing.
-    return asProvider(owner, null, () => route.resolve(owner, NONE, link)) as T;
+    return (link === undefined ? route.resolve(owner, NONE, undefined) : resolveForProvider(route, link)) as T;
   }
 
   /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
   resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
       const owner = Scope.inside(this);
-      const route = runtimeOf(owner).routes.get(dependency) ?? routeFor(owner, dependency, 'resolveAsync');
-      const link = callingLink(owner);
-      return asProvider(owner, null, () => resolveAsync(route, owner, NONE, link)) as Promise<Awaited<T>>;
+      const runtime = runtimeOf(owner);
+      const route = runtime.routesByKey.get(dependency) ?? runtime.routeFor(dependency, 'resolveAsync');
+      const result = owner.callers
+        ? resolveAsyncAmongProviders(route, owner)
+        : resolveAsync(route, owner, NONE, undefined);
+      return result as Promise<Awaited<T>>;
     } catch (error) {
       return Promise.reject(error as Error);
     }
@@ -113,7 +115,7 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** Whether the key is registered. It does not seal the container. */
   has(key: Key): boolean {
-    if (Scope.inside(this).state === State.Closed) throw disposedError(Scope.inside(this));
+    Scope.inside(this).assertNotClosed();
     return runtimeOf(Scope.inside(this)).planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
   }
 
@@ -132,10 +134,13 @@ export class Scope implements AsyncDisposable, Disposable {
   withScope<T>(name: string | undefined, work: (scope: Scope) => T): Promise<Awaited<T>>;
   withScope(first: unknown, second?: unknown): Promise<unknown> {
     try {
-      const [name, work] = typeof first === 'function' ? [undefined, first] : [first, second];
+      const isNamed = typeof first !== 'function';
+      const work = isNamed ? second : first;
       checkArgument('The work for withScope()', work, FUNCTION);
-      const scope = new Scope(openChild(Scope.inside(this), name as string | undefined, 'withScope'));
-      return closeAfter(scope.#owner, () => (work as (scope: Scope) => unknown)(scope));
+      const scope = new Scope(
+        openChild(Scope.inside(this), isNamed ? (first as string | undefined) : undefined, 'withScope'),
+      );
+      return closeAfter(scope.#owner, work as (scope: Scope) => unknown, scope);
     } catch (error) {
       return Promise.reject(error as Error);
     }
@@ -161,8 +166,7 @@ export class Scope implements AsyncDisposable, Disposable {
 
   /** The owner of an instance, among this scope, its ancestors and its open descendants. */
   ownerOf(instance: unknown): Scope | undefined {
-    const owner = ownerOf(Scope.inside(this), instance);
-    return owner && (runtimeOf(owner).faceOf(owner) as Scope);
+    return ownerOf(Scope.inside(this), instance)?.scope as Scope | undefined;
   }
 
   /** Watches an owned instance without keeping it. */
@@ -181,17 +185,19 @@ export class Scope implements AsyncDisposable, Disposable {
   /** Takes ownership of something made elsewhere, as the newest thing here, and returns it. */
   adopt<T>(object: T, disposer?: Disposer<T> | MethodName<T>): T {
     const owner = Scope.inside(this);
-    const entry = adopt(owner, object, disposer);
-    callingLink(owner)?.take(entry);
+    const entry = adopt(owner, object, disposer as Disposer<unknown> | string | undefined);
+    callingLink(owner)?.add(entry);
     const warning =
-      typeof entry.disposer === 'number' && adoptionWarning(entry.source.key, object as object, entry.disposer);
+      WARNINGS && isMethod(entry.disposer) && adoptionWarning(entry.source.key, object as object, entry.disposer);
     if (warning) owner.host.settings.warnOnce(warning, undefined);
     return object;
   }
 
   /** Runs `action` at this place in the order of disposal. Returns a function that cancels it. */
   defer(action: (outcome: Outcome) => unknown): () => void {
-    return defer(Scope.inside(this), action, callingLink(Scope.inside(this)));
+    const entry = defer(Scope.inside(this), action);
+    callingLink(Scope.inside(this))?.add(entry);
+    return () => entry.end();
   }
 
   /** Gives an adopted object back to the caller, undisposed. */
@@ -205,20 +211,26 @@ export class Scope implements AsyncDisposable, Disposable {
     if (typeof target !== 'object' || target === null || !(SELF in target)) {
       throw invalidArgument(
         `The target of transfer() is ${kindOf(target)}.`,
-        'Pass a scope or a container from this copy of the package.',
+        ADVICE && 'Pass a scope or a container from this copy of the package.',
       );
     }
-    transfer(Scope.inside(this), handleOrSame(thing), Scope.inside(target), providersOf);
+    transfer(Scope.inside(this), handleOrSame(thing), Scope.inside(target), ownersUsedBy);
     return thing;
   }
 
   /** @internal What `console.log` prints. */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     const owner = Scope.inside(this);
-    const facts = [['open', 'closing', 'tearing down', 'tearing down', 'disposed'][owner.state]];
-    if (owner.state !== State.Closed) {
-      if (owner.isContainer) facts.push(`keys: ${runtimeOf(owner).planner.catalog.keys().size}`);
-      facts.push(`owns: ${owner.entries().length}`, `children: ${owner.children().length}`, `leases: ${owner.leases}`);
+    const facts = [
+      owner.isOpen ? 'open' : owner.isClosed ? 'disposed' : owner.isTearingDown ? 'tearing down' : 'closing',
+    ];
+    if (!owner.isClosed) {
+      if (owner.isContainer) facts.push(`keys: ${runtimeOf(Scope.inside(this)).planner.catalog.keys().size}`);
+      facts.push(
+        `owns: ${owner.entries.toArray().length}`,
+        `children: ${owner.children().length}`,
+        `leases: ${owner.leases}`,
+      );
     }
     return `${owner.isContainer ? 'Container' : 'Scope'} ${owner.name ? `"${owner.name}" ` : ''}{ ${facts.join(', ')} }`;
   }
@@ -229,17 +241,12 @@ keepName(Scope, 'Scope');
 function openChild(owner: Owner, name: string | undefined, call: string): Owner {
   const runtime = runtimeOf(owner);
   if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
-  if (owner.closing?.grace !== undefined) throw disposedError(owner);
+  if (owner.closing?.grace !== undefined) throw owner.disposedError();
   runtime.seal(call);
   const child = new Owner(runtime, false, name, owner);
-  const cancel = callingLink(owner)?.onRollback('a scope', (outcome) => closeUnlessClosing(child, outcome));
-  if (cancel) child.whenClosed(cancel);
+  const link = callingLink(owner);
+  if (link !== undefined) closeOnRollback(child, link);
   return child;
-}
-
-function routeFor(owner: Owner, dependency: unknown, call: string): Route {
-  if (owner.state === State.Closed) throw disposedError(owner);
-  return runtimeOf(owner).routeFor(dependency, call);
 }
 
 /** A proxy of a handle stands for the handle. */
@@ -247,19 +254,33 @@ function handleOrSame(thing: unknown): unknown {
   return typeof thing === 'object' && thing !== null && SELF in thing ? unproxied(thing) : thing;
 }
 
-/** Whoever has begun to close it hears of its errors. */
-function closeUnlessClosing(owner: Owner, outcome: Outcome): Promise<void> | undefined {
-  if (owner.closing) return undefined;
-  const closed = dispose(owner, { outcome });
-  return closed === DONE ? undefined : closed;
+// What the services in a provider's call do with the scope is not that provider's doing, so these run as no provider.
+
+function resolveForProvider(route: Route, link: ScopeLink): unknown {
+  return link.owner.callers!.run(null, () => route.resolve(link.owner, NONE, link));
+}
+
+function resolveAsyncAmongProviders(route: Route, owner: Owner): Promise<unknown> {
+  const link = callingLink(owner);
+  return owner.callers!.run(null, () => resolveAsync(route, owner, NONE, link));
+}
+
+/** A scope that a provider opened is closed if that provider's build fails. */
+function closeOnRollback(scope: Owner, link: ScopeLink): void {
+  const cancel = link.onRollback('a scope', (outcome) => {
+    // Whoever has begun to close it hears of its errors.
+    const closed = scope.closing ? DONE : dispose(scope, { outcome });
+    return closed === DONE ? undefined : closed;
+  });
+  scope.whenClosed(cancel);
 }
 
 function disposeWith(owner: Owner, options: DisposeOptions): Promise<void> {
-  return withOptions(options, () => dispose(owner, options));
+  return withValidOptions(options, () => dispose(owner, options));
 }
 
 function checkScopeName(name: string, declared: readonly string[] | undefined): void {
   checkArgument("A scope's name", name, NAME);
   if (declared && !declared.includes(name))
-    throw invalidArgument(`There is no scope named "${name}".`, scopeAdvice(declared));
+    throw invalidArgument(`There is no scope named "${name}".`, ADVICE && scopeAdvice(declared));
 }

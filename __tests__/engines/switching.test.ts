@@ -1,5 +1,5 @@
 import { all, Container, factory, lazy, owned, Scope, token } from 'tenure-di';
-import { compilation } from '../../src/build/compiler';
+import { compilation } from '../../src/engine/compile';
 import { thrownBy } from '../support/helpers';
 
 const HOT = compilation.afterCalls + 1;

@@ -1,3 +1,3 @@
-import { compilation } from '../../src/build/compiler';
+import { compilation } from '../../src/engine/compile';
 
 compilation.afterCalls = 0;

@@ -1,10 +1,11 @@
 import type { Container } from '../container';
+import { staticWarnings } from '../engine/static-warnings';
 import { TenureError } from '../errors/tenure-error';
 import { runtimeBehind } from '../inspect/inside';
 
 /** The warnings that need no instance, each once, wherever the container's `onWarning` has sent them. */
 export function warningsOf(container: Container): TenureError[] {
-  const found = runtimeBehind(container, 'check').warnings();
+  const found = staticWarnings(runtimeBehind(container, 'check').planner.catalog);
   return [...new Map(found.map(([warning]) => [warning.message, warning])).values()];
 }
 

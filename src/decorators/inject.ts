@@ -1,3 +1,4 @@
+import { ADVICE } from '../errors/flags';
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { isDependency, keyAdvice, type Dependency } from '../registration/dependencies';
@@ -40,9 +41,17 @@ export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<
   if (!isDependency(dependency)) {
     // Without its parentheses, it is handed a decorator's arguments.
     if (arguments.length > 1) {
-      throw new TenureError('INVALID_REGISTRATION', '@inject was not called.', 'Name the dependency: @inject(Key).');
+      throw new TenureError(
+        'INVALID_REGISTRATION',
+        '@inject was not called.',
+        ADVICE && 'Name the dependency: @inject(Key).',
+      );
     }
-    throw new TenureError('INVALID_REGISTRATION', `@inject() was given ${kindOf(dependency)}.`, keyAdvice(dependency));
+    throw new TenureError(
+      'INVALID_REGISTRATION',
+      `@inject() was given ${kindOf(dependency)}.`,
+      ADVICE && keyAdvice(dependency),
+    );
   }
   return (target: unknown, place: unknown, position?: unknown): void => {
     if (typeof place === 'object' && place !== null) {
@@ -81,6 +90,6 @@ function misplaced(): TenureError {
   return new TenureError(
     'INVALID_REGISTRATION',
     '@inject() is on something that cannot be injected.',
-    'Put it on an instance field or, with legacy decorators, on a constructor parameter.',
+    ADVICE && 'Put it on an instance field or, with legacy decorators, on a constructor parameter.',
   );
 }

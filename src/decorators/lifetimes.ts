@@ -1,5 +1,7 @@
+import { ADVICE } from '../errors/flags';
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
+import { provideDeclarationReader } from '../registration/declaration';
 import type { Resolved } from '../registration/dependencies';
 import type { Key } from '../registration/keys';
 import type { AnyProvider, Deps, ScopedFields, SingletonFields } from '../registration/providers';
@@ -27,13 +29,15 @@ export type LifetimeDecorator<Fields> = <
 ) => (target: Target & { readonly prototype: Resolved<P> }, context?: { readonly kind: 'class' }) => void;
 
 function describeAs(lifetime: ServiceLifetime): (options?: unknown) => (target: unknown, context?: unknown) => void {
+  // At load, for classes that were decorated by a copy of the package that brings no reader.
+  provideDeclarationReader();
   return (options: unknown = {}) => {
     if (typeof options !== 'object' || options === null || Array.isArray(options)) {
       const problem = `@${lifetime} was given ${Array.isArray(options) ? 'a list' : kindOf(options)}.`;
       throw new TenureError(
         'INVALID_REGISTRATION',
         problem,
-        `Call it: @${lifetime}(), or @${lifetime}({ deps: [...] }).`,
+        ADVICE && `Call it: @${lifetime}(), or @${lifetime}({ deps: [...] }).`,
       );
     }
     return (target: unknown, context?: unknown): void => {
@@ -42,18 +46,18 @@ function describeAs(lifetime: ServiceLifetime): (options?: unknown) => (target: 
         throw new TenureError(
           'INVALID_REGISTRATION',
           `@${lifetime}() is on something that is not a class.`,
-          'Move it to the class.',
+          ADVICE && 'Move it to the class.',
         );
       }
       if ('provides' in options && options.provides === undefined) {
         throw invalidRegistration(
           target,
           'The key that it provides is undefined.',
-          'A circular import often causes this: move the key to a file of its own.',
+          ADVICE && 'A circular import often causes this: move the key to a file of its own.',
         );
       }
       const notes = notesFor(target, standard);
-      if (notes.lifetime) throw invalidRegistration(target, 'It has two lifetime decorators.', 'Keep one.');
+      if (notes.lifetime) throw invalidRegistration(target, 'It has two lifetime decorators.', ADVICE && 'Keep one.');
       notes.lifetime = lifetime;
       notes.options = { ...options };
     };

@@ -1,3 +1,4 @@
+import { ADVICE } from '../errors/flags';
 import { TenureError } from '../errors/tenure-error';
 import { notesIn, type ClassNotes } from '../registration/declaration';
 
@@ -8,7 +9,7 @@ export function notesFor(target: object | undefined, context: DecoratorContext |
     throw new TenureError(
       'INVALID_REGISTRATION',
       'The compiler gave the decorator no metadata object.',
-      'Use TypeScript 5.2 or later.',
+      ADVICE && 'Use TypeScript 5.2 or later.',
     );
   }
   const holder = target as { [Symbol.metadata]?: object };

@@ -1,6 +1,7 @@
+import { ADVICE } from './flags';
 import { kindOf } from './names';
 import { suggest } from './suggest';
-import { invalidArgument, type TenureError } from './tenure-error';
+import { invalidArgument, type Fix, type TenureError } from './tenure-error';
 
 /** What a field must be, in words, and the test for it. */
 export type Rule = readonly [expected: string, accepts: (value: unknown) => boolean];
@@ -9,6 +10,9 @@ export interface Rules {
   readonly fields: readonly string[];
   readonly rules: readonly Rule[];
 }
+
+/** Makes the error. `stray` is the name of the field that is not allowed, or the options if they are no object. */
+export type Refuse = (subject: unknown, problem: string, fix: Fix, stray?: unknown) => TenureError;
 
 export const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
@@ -23,19 +27,24 @@ export function rules(fields: Record<string, Rule>): Rules {
 }
 
 export function checkArgument(what: string, value: unknown, [expected, accepts]: Rule): void {
-  if (!accepts(value)) throw invalidArgument(`${what} is ${kindOf(value)}.`, `Pass ${expected}.`);
+  if (!accepts(value)) throw invalidArgument(`${what} is ${kindOf(value)}.`, ADVICE && `Pass ${expected}.`);
 }
 
 /** Refuses unknown and ill-typed fields. A field that is `undefined` counts as left out. */
 export function checkFields(
   options: unknown,
   allowed: Rules,
-  refuse: (subject: unknown, problem: string, fix: string) => TenureError = refuseArgument,
+  refuse: Refuse = refuseArgument,
   subject?: unknown,
 ): void {
   if (options === undefined) return;
   if (typeof options !== 'object' || options === null) {
-    throw refuse(subject, `The options are ${kindOf(options)}.`, `Pass an object with any of: ${fieldsOf(allowed)}.`);
+    throw refuse(
+      subject,
+      `The options are ${kindOf(options)}.`,
+      ADVICE && `Pass an object with any of: ${fieldsOf(allowed)}.`,
+      options,
+    );
   }
   for (const field in options) {
     let position = 0;
@@ -45,16 +54,17 @@ export function checkFields(
       throw refuse(
         subject,
         `"${field}" is not a field here.`,
-        `${suggest(field, allowed.fields)}Use any of: ${fieldsOf(allowed)}.`,
+        ADVICE && `${suggest(field, allowed.fields)}Use any of: ${fieldsOf(allowed)}.`,
+        field,
       );
     }
     const value = (options as Record<string, unknown>)[field];
     if (value !== undefined && !rule[1](value))
-      throw refuse(subject, `"${field}" is not valid.`, `Make it ${rule[0]}.`);
+      throw refuse(subject, `"${field}" is not valid.`, ADVICE && `Make it ${rule[0]}.`);
   }
 }
 
-function refuseArgument(_: unknown, problem: string, fix: string): TenureError {
+function refuseArgument(_: unknown, problem: string, fix: Fix): TenureError {
   return invalidArgument(problem, fix);
 }
 

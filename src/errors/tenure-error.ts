@@ -25,6 +25,9 @@ export type ErrorCode =
   | 'NOT_COMMITTED'
   | 'NOT_WATCHED';
 
+/** How to mend an error. It is `false` in a build without `ADVICE`. */
+export type Fix = string | false;
+
 export interface ErrorDetails {
   readonly trail?: readonly PathNode[];
   readonly cause?: unknown;
@@ -33,7 +36,7 @@ export interface ErrorDetails {
 
 interface Report extends ErrorDetails {
   readonly problem: string;
-  readonly fix: string;
+  readonly fix: Fix;
 }
 
 // Registered, so that two installed copies of the package know each other's errors.
@@ -48,14 +51,14 @@ export class TenureError extends Error {
   declare readonly errors?: readonly unknown[];
 
   /** @internal */
-  constructor(code: ErrorCode, problem: string, fix: string, details: ErrorDetails = {}) {
+  constructor(code: ErrorCode, problem: string, fix: Fix, details: ErrorDetails = {}) {
     // Copied, so that a kept error does not keep a whole plan alive.
     const trail = (details.trail ?? []).map(({ key, lifetime, registration }) => ({
       key,
       lifetime: registration?.in ? `${lifetime} in "${registration.in}"` : lifetime,
     }));
     const drawing = trail.length > 1 ? `\n\n${drawPath(trail)}` : '';
-    super(`${problem}${drawing}\n\n${fix}`, 'cause' in details ? { cause: details.cause } : undefined);
+    super(`${problem}${drawing}${fix ? `\n\n${fix}` : ''}`, 'cause' in details ? { cause: details.cause } : undefined);
     this.code = code;
     this.path = trail.map(({ key }) => nameOf(key));
     if (details.errors?.length) this.errors = details.errors;
@@ -83,7 +86,7 @@ export function reportOf(thrown: unknown): Report | undefined {
   }
 }
 
-export function invalidArgument(problem: string, fix: string): TenureError {
+export function invalidArgument(problem: string, fix: Fix): TenureError {
   return new TenureError('INVALID_ARGUMENT', problem, fix);
 }
 

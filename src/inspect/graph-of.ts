@@ -1,4 +1,4 @@
-import type { Runtime } from '../build/runtime';
+import type { Runtime } from '../engine/runtime';
 import type { Container } from '../container';
 import { nameOf } from '../errors/names';
 import type { TenureError } from '../errors/tenure-error';

@@ -1,5 +1,4 @@
-import { runtimeOf } from '../build/instances';
-import type { Runtime } from '../build/runtime';
+import { runtimeOf, type Runtime } from '../engine/runtime';
 import { kindOf } from '../errors/names';
 import { invalidArgument } from '../errors/tenure-error';
 import type { Owner } from '../ownership/owner';

@@ -1,8 +1,7 @@
 import { nameOf } from '../errors/names';
 import type { Entry } from '../ownership/entry';
-import { teardownOrder } from '../ownership/order';
+import { disposalOrder } from '../ownership/order';
 import type { Owner } from '../ownership/owner';
-import { State } from '../ownership/state';
 import type { Scope } from '../scope';
 import { ownerBehind } from './inside';
 import { printable } from './printable';
@@ -38,20 +37,22 @@ export function ownershipTree(scope: Scope): OwnershipTree {
 }
 
 function treeOf(owner: Owner): OwnershipTree {
-  const { isContainer, privacy, name, state, holds } = owner;
-  const entries = owner.tangled ? teardownOrder(owner.entries()) : owner.entries();
+  const { isContainer, name } = owner;
+  const root = owner.isPrivate() ? owner.root : undefined;
+  const entries = owner.isInOrder ? owner.entries.toArray() : disposalOrder(owner.entries.toArray());
   const tree: OwnershipTree = {
-    kind: isContainer ? 'container' : privacy ? 'private scope' : 'scope',
+    kind: isContainer ? 'container' : root ? 'private scope' : 'scope',
     ...(name !== undefined && { name }),
-    state: state === State.Open ? 'open' : state === State.Closed ? 'disposed' : 'closing',
-    leases: [...(holds ?? [])]
+    state: owner.isOpen ? 'open' : owner.isClosed ? 'disposed' : 'closing',
+    leases: owner
+      .holds()
       .filter(({ kind }) => kind === 'leases')
       .map(({ source }) => (source ? { name: nameOf(source.key) } : {})),
     children: owner
       .children()
-      .filter((child) => !child.privacy)
+      .filter((child) => !child.isPrivate())
       .map(treeOf),
-    owns: entries.filter((entry) => entry !== privacy?.root).map(entryOf),
+    owns: entries.filter((entry) => entry !== root).map(entryOf),
   };
   const drawing = { value: () => draw(tree) };
   return Object.defineProperties(tree, { toString: drawing, [Symbol.for('nodejs.util.inspect.custom')]: drawing });
@@ -62,7 +63,7 @@ function entryOf(entry: Entry): OwnershipEntry {
   const kind = entry.source.lifetime as OwnershipEntry['kind'];
   const scope = entry.extras?.scope;
   if (!scope) return { name, kind, disposable: entry.disposer !== undefined };
-  if (scope.privacy!.anchor !== entry) return { name, kind: 'shared handle', disposable: true };
+  if (scope.entryInParent !== entry) return { name, kind: 'shared handle', disposable: true };
   return { name, kind, disposable: true, scope: treeOf(scope) };
 }
 

@@ -1,11 +1,9 @@
-import { runtimeOf } from '../build/instances';
 import type { Container } from '../container';
 import { checkArgument, FUNCTION } from '../errors/arguments';
 import { nameOf, summarize } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import type { Settings } from '../ownership/host';
 import type { Owner } from '../ownership/owner';
-import { disposedError, State } from '../ownership/state';
+import { setTracer, type Settings, type Tracer } from '../ownership/settings';
 import type { Key } from '../registration/keys';
 import type { Scope } from '../scope';
 import { runtimeBehind } from './inside';
@@ -30,7 +28,7 @@ interface Subscription {
 }
 
 /** The subscriptions ride on the tracer, so that every copy of the package finds the same ones. */
-type Tracer = NonNullable<Settings['tracer']> & { readonly subscriptions: Set<Subscription> };
+type SharedTracer = Tracer & { readonly subscriptions: Set<Subscription> };
 
 /**
  * Reports each construction and disposal in the container, its scopes and its child containers, until the function
@@ -39,41 +37,41 @@ type Tracer = NonNullable<Settings['tracer']> & { readonly subscriptions: Set<Su
 export function trace(container: Container, listener: (event: TraceEvent) => unknown): () => void {
   const { owner, settings } = runtimeBehind(container, 'trace');
   checkArgument('The listener', listener, FUNCTION);
-  if (owner.state === State.Closed) throw disposedError(owner);
-  if (settings.tracer === undefined) setTracer(owner, createTracer());
-  const { subscriptions } = settings.tracer as Tracer;
+  owner.assertNotClosed();
+  if (settings.tracer === undefined) switchTracer(owner, createTracer());
+  const { subscriptions } = settings.tracer as SharedTracer;
   const subscription: Subscription = { container: owner, listener };
   subscriptions.add(subscription);
 
   const leave = (): void => {
-    if (subscriptions.delete(subscription) && subscriptions.size === 0) setTracer(owner, undefined);
+    if (subscriptions.delete(subscription) && subscriptions.size === 0) switchTracer(owner, undefined);
   };
   // A child shares the tracer with its parent, which must not go on paying for it.
   if (owner.parent) owner.whenClosed(leave);
   return () => {
     subscription.listener = undefined;
-    owner.onClosed = owner.onClosed?.filter((callback) => callback !== leave);
+    owner.stopListening(leave);
     leave();
   };
 }
 
 /** Compiled code never calls the tracer, so the whole family drops what it has, and may warm up again. */
-function setTracer(member: Owner, tracer: Tracer | undefined): void {
-  member.host.settings.tracer = tracer;
+function switchTracer(member: Owner, tracer: Tracer | undefined): void {
+  setTracer(member.host.settings, tracer);
   const root = member.lineage().at(-1)!;
   for (const container of root.subtree((child) => child.isContainer)) container.host.forget();
 }
 
-function createTracer(): Tracer {
+function createTracer(): SharedTracer {
   const subscriptions = new Set<Subscription>();
-  const begin: Settings['tracer'] = (type, { key, lifetime }, owner) => {
-    const audience = [...subscriptions].filter(({ container }) => owner.isWithin(container));
+  const begin: Tracer = (type, { key, lifetime }, where) => {
+    const owner = where as Owner;
+    const watching = [...subscriptions].filter(({ container }) => owner.isWithin(container));
     const started = performance.now();
     return (failed) => {
       const duration = performance.now() - started;
-      for (const { listener } of audience) {
-        const scope = runtimeOf(owner).faceOf(owner);
-        const event = { type, key, name: nameOf(key), lifetime, owner: scope, duration, failed } as TraceEvent;
+      for (const { listener } of watching) {
+        const event = { type, key, name: nameOf(key), lifetime, owner: owner.scope, duration, failed } as TraceEvent;
         if (listener) tell(listener, event, owner.host.settings);
       }
     };

@@ -1,87 +1,36 @@
-import { createEntry, Phase, type Entry, type Source } from './entry';
-import type { Owner } from './owner';
-import { State } from './state';
+import type { Source } from './source';
 
-/*
- * A scope's cached entries are in a chained hash table on the source's number. It is as quick as numbered slots, and
- * its size follows what this scope holds rather than how much is registered.
- *
- * A container's table has one bucket, and is only for listing them: a singleton has one owner, whoever asks, so its
- * source points to its entry.
+const FIRST_SIZE = 16;
+
+/**
+ * The entries of a scope's instances, by their step: a hash table on the step's number, from which nothing is removed.
+ * It is as quick as an array by number, and its size follows what the scope holds rather than what is registered.
  */
+export class Cache<T extends { readonly source: Source }> {
+  slots = new Array<T | undefined>(FIRST_SIZE);
+  private size = 0;
 
-type Table = (Entry | undefined)[];
-
-export const FIRST_SIZE = 16;
-
-export function cached(owner: Owner, source: Source): Entry | undefined {
-  if (owner.isContainer) return source.singleton as Entry | undefined;
-  const { cache } = owner;
-  if (cache === undefined) return undefined;
-  let entry = cache[source.id! & (cache.length - 1)];
-  while (entry !== undefined && entry.source !== source) entry = entry.collides;
-  return entry;
-}
-
-/** The source's live entry, or a new one if it has none and the scope may still build. */
-export function liveOrAddedScoped(scope: Owner, source: Source): Entry | undefined {
-  let { cache } = scope;
-  if (cache === undefined) cache = scope.cache = new Array<Entry | undefined>(FIRST_SIZE);
-  const bucket = source.id! & (cache.length - 1);
-  const first = cache[bucket];
-  for (let entry = first; entry !== undefined; entry = entry.collides)
-    if (entry.source === source) return entry.phase === Phase.Live ? entry : undefined;
-  if (scope.state >= State.TearingDown) return undefined;
-  const added = (cache[bucket] = createEntry(scope, source));
-  added.collides = first;
-  if (++scope.cacheSize > cache.length) scope.cache = grown(cache);
-  return added;
-}
-
-/** The same for a container. */
-export function liveOrAddedSingleton(container: Owner, source: Source): Entry | undefined {
-  const existing = source.singleton as Entry | undefined;
-  if (existing !== undefined) return existing.phase === Phase.Live ? existing : undefined;
-  if (container.state >= State.TearingDown) return undefined;
-  const chain = (container.cache ??= new Array<Entry | undefined>(1));
-  const added = createEntry(container, source);
-  added.collides = chain[0];
-  return (source.singleton = chain[0] = added);
-}
-
-export function removeFromCache(entry: Entry): void {
-  const { owner, source, collides } = entry;
-  const { cache } = owner;
-  if (owner.isContainer) source.singleton = undefined;
-  else owner.cacheSize--;
-  if (cache === undefined) return;
-  const bucket = source.id! & (cache.length - 1);
-  let before = cache[bucket];
-  if (before === entry) return void (cache[bucket] = collides);
-  while (before !== undefined && before.collides !== entry) before = before.collides;
-  if (before !== undefined) before.collides = collides;
-}
-
-/** A disposed instance still points to its entry, which must not lead on to all the others. */
-export function dropCache(owner: Owner): void {
-  if (owner.isContainer) {
-    for (let entry = owner.cache?.[0], next; entry !== undefined; entry = next) {
-      next = entry.collides;
-      entry.collides = entry.source.singleton = undefined;
-    }
+  find(source: Source): T | undefined {
+    return this.slots[slotOf(this.slots, source)];
   }
-  owner.cache = undefined;
+
+  add(item: T): void {
+    if (++this.size * 4 > this.slots.length * 3) this.grow();
+    this.slots[slotOf(this.slots, item.source)] = item;
+  }
+
+  private grow(): void {
+    const larger = new Array<T | undefined>(this.slots.length * 4);
+    for (const item of this.slots) if (item !== undefined) larger[slotOf(larger, item.source)] = item;
+    this.slots = larger;
+  }
 }
 
-function grown(cache: Table): Table {
-  const larger: Table = new Array<Entry | undefined>(cache.length * 4);
-  for (let i = 0; i < cache.length; i++) {
-    for (let entry = cache[i], next; entry !== undefined; entry = next) {
-      const bucket = entry.source.id! & (larger.length - 1);
-      next = entry.collides;
-      entry.collides = larger[bucket];
-      larger[bucket] = entry;
-    }
-  }
-  return larger;
+/** The slot that holds the source's item, or else the free one where it belongs. */
+function slotOf(slots: ({ readonly source: Source } | undefined)[], source: Source): number {
+  const mask = slots.length - 1;
+  let slot = source.id! & mask;
+  // Steps are numbered in runs, so the search jumps. With a size that is a power of two, it visits every slot.
+  while (slots[slot] !== undefined && slots[slot]!.source !== source) slot = (slot * 5 + 1) & mask;
+  return slot;
 }

@@ -1,18 +1,16 @@
+// The ways in which a caller closes an owner.
 import { checkFields, DURATION, rules } from '../errors/arguments';
+import { ADVICE } from '../errors/flags';
 import { nameOf } from '../errors/names';
-import { TenureError } from '../errors/tenure-error';
+import { TenureError, type Fix } from '../errors/tenure-error';
 import type { DisposeOptions, Outcome } from '../registration/products';
-import { Closing } from './closing';
-import { mustBeAwaited } from './disposers';
-import type { Source } from './entry';
-import { describeHold, holdsUnder } from './holds';
+import { Closing, closingOf, DONE } from './closing';
+import { mustBeAwaited, type AnyDisposer } from './disposer';
+import { describeHold, holdsUnder } from './overdue';
 import type { Owner } from './owner';
-import { describeOwner, disposedError } from './state';
-import { isInsideDisposerOf } from './sweep';
+import type { Source } from './source';
 
-export const DONE = Promise.resolve();
-
-const SUCCEEDED: Outcome = Object.freeze({ status: 'succeeded' });
+const SUCCEEDED: DisposeOptions = { outcome: Object.freeze({ status: 'succeeded' }) };
 const STATUSES: unknown[] = ['succeeded', 'failed', 'unknown'];
 const OPTIONS = rules({
   outcome: [
@@ -24,7 +22,7 @@ const OPTIONS = rules({
 });
 
 /** Runs `close` if the options are valid, and rejects, having closed nothing, if they are not. */
-export function withOptions(options: unknown, close: () => Promise<void>): Promise<void> {
+export function withValidOptions(options: unknown, close: () => Promise<void>): Promise<void> {
   try {
     checkFields(options, OPTIONS);
   } catch (error) {
@@ -33,102 +31,86 @@ export function withOptions(options: unknown, close: () => Promise<void>): Promi
   return close();
 }
 
-export function dispose(owner: Owner, options: DisposeOptions | undefined): Promise<void> {
-  const closing = begin(owner, options);
-  // Waiting here would be waiting for the caller itself.
-  if (!closing.finished && isInsideDisposerOf(owner)) return DONE;
-  return (closing.completion ??= completionOf(closing));
-}
-
-export function begin(owner: Owner, options: DisposeOptions | undefined): Closing {
-  const outcome = options?.outcome;
-  let { closing } = owner;
-  if (closing === undefined) {
-    closing = new Closing(owner, outcome);
-    closing.timeout = options?.timeout;
-    closing.grace = options?.grace;
-    closing.start();
-  } else if (!closing.finished) {
-    closing.limit(options?.timeout);
-    if (outcome?.status === 'failed') closing.spoil(outcome.error);
-  }
+/** Starts to close the owner. If it has begun already, the options can only tighten the timeout, or make it fail. */
+export function startOrJoin(owner: Owner, options: DisposeOptions | undefined): Closing {
+  const closing = closingOf(owner);
+  if (closing === undefined) return Closing.start(owner, options);
+  if (closing.isFinished) return closing;
+  if (options?.timeout !== undefined) closing.limit(options.timeout);
+  if (options?.outcome?.status === 'failed') closing.markFailed(options.outcome.error);
   return closing;
 }
 
-function completionOf(closing: Closing): Promise<void> {
-  if (!closing.finished) return closing.join().then(() => completionOf(closing));
-  return closing.failures === undefined ? DONE : Promise.reject(closing.error());
+export function dispose(owner: Owner, options: DisposeOptions | undefined): Promise<void> {
+  const closing = startOrJoin(owner, options);
+  // Waiting here would be waiting for the caller itself.
+  return !closing.isFinished && owner.isInsideDisposer() ? DONE : closing.result();
+}
+
+/** Awaits `work(argument)`, then closes the owner with the outcome that the work had. */
+export async function closeAfter<A>(owner: Owner, work: (argument: A) => unknown, argument: A): Promise<unknown> {
+  let options = SUCCEEDED;
+  let result: unknown;
+  try {
+    result = await work(argument);
+  } catch (error) {
+    options = { outcome: Object.freeze({ status: 'failed', error }) };
+  }
+  const closing = startOrJoin(owner, options);
+  if (!closing.isFinished) await closing.join();
+  const cause = options.outcome!.error;
+  if (options !== SUCCEEDED) throw closing.failures ? closing.error({ cause }) : cause;
+  // Its disposers did not see `succeeded`, so it must not look as if they had.
+  if (closing.isForced) throw owner.disposedError();
+  if (closing.failures) throw closing.error();
+  return result;
 }
 
 export function disposeSync(owner: Owner, options?: DisposeOptions): void {
   checkFields(options, OPTIONS);
-  let { closing } = owner;
-  if (closing?.finished !== true) {
-    if (closing && isInsideDisposerOf(owner)) return;
-    refuseIfWaiting(owner);
-    closing = new Closing(owner, options?.outcome);
-    closing.timeout = options?.timeout;
-    closing.sync = true;
-    closing.start();
-    if (!closing.finished)
-      throw mustWait(
-        owner,
-        closing.awaited,
-        'returned a promise',
-        'The rest goes on in order: join it with await dispose().',
-      );
+  let closing = closingOf(owner);
+  if (closing?.isFinished !== true) {
+    if (closing && owner.isInsideDisposer()) return;
+    refuseIfItMustWait(owner);
+    closing = Closing.start(owner, options && { ...options, grace: undefined }, true);
+    if (!closing.isFinished) {
+      const source = closing.current?.source;
+      const fix = ADVICE && 'The rest goes on in order: join it with await dispose().';
+      throw cannotCloseSync(owner, `${disposerOf(source)} returned a promise`, fix, source);
+    }
   }
   if (closing.failures) throw closing.error();
 }
 
 /** Throws if anything that closing the owner would close is known to need waiting for. */
-export function refuseIfWaiting(root: Owner): void {
-  const refuse = (source: Source | undefined, reason: string): never => {
-    throw mustWait(root, source, reason, 'Nothing was disposed. Use await dispose(), or await using.');
+export function refuseIfItMustWait(root: Owner): void {
+  const refuse = (reason: string, source?: Source): never => {
+    throw cannotCloseSync(root, reason, ADVICE && 'Nothing was disposed. Use await dispose(), or await using.', source);
   };
   const owners = new Set([root]);
   const handlesEnding = new Map<Owner, number>();
   for (const owner of owners) {
-    if (owner.closing) refuse(undefined, `${describeOwner(owner)} is already closing`);
-    if (owner.running > 0) refuse(undefined, 'a build is running');
-    for (const kind of ['leases', 'builds'] as const) {
-      if (owner[kind] > 0) refuse(undefined, `it must wait for ${describeHold(holdsUnder(owner, kind)[0])}`);
-    }
+    if (owner.closing) refuse(`${owner.describe()} is already closing`);
+    if (owner.buildsOnStack > 0) refuse('a build is running');
+    for (const kind of ['leases', 'builds'] as const)
+      if (owner.countOf(kind) > 0) refuse(`it must wait for ${describeHold(holdsUnder(owner, kind)[0])}`);
     for (const child of owner.children()) owners.add(child);
-    for (const entry of owner.entries()) {
-      if (mustBeAwaited(entry)) refuse(entry.source, 'is async');
-      const scope = entry.extras?.scope;
-      if (!scope?.privacy!.handles) continue;
-      const ending = (handlesEnding.get(scope) ?? 0) + 1;
-      handlesEnding.set(scope, ending);
-      if (ending >= scope.privacy.handles.size + scope.privacy.callers) owners.add(scope);
+    for (const { source, value, disposer, extras } of owner.entries.toArray()) {
+      const code = source.lifetime === 'deferred' ? (value as AnyDisposer) : disposer;
+      if (mustBeAwaited(code, value)) refuse(`${disposerOf(source)} is async`, source);
+      if (!extras?.scope) continue;
+      const ending = (handlesEnding.get(extras.scope) ?? 0) + 1;
+      handlesEnding.set(extras.scope, ending);
+      if (extras.scope.closesWith(ending)) owners.add(extras.scope);
     }
   }
 }
 
-function mustWait(owner: Owner, source: Source | undefined, reason: string, fix: string): TenureError {
-  const why = source
-    ? `the disposer of ${nameOf(source.key)} ${reason}`
-    : reason.replace(/^returned/, 'a disposer returned');
-  return new TenureError('ASYNC_REQUIRED', `Cannot close ${describeOwner(owner)} synchronously: ${why}.`, fix, {
-    trail: source && [source],
-  });
+function disposerOf(source: Source | undefined): string {
+  return source ? `the disposer of ${nameOf(source.key)}` : 'a disposer';
 }
 
-/** Awaits `work`, then closes the owner with the outcome that it had. */
-export async function closeAfter<T>(owner: Owner, work: () => T): Promise<Awaited<T>> {
-  let outcome = SUCCEEDED;
-  let result: Awaited<T> | undefined;
-  try {
-    result = await work();
-  } catch (error) {
-    outcome = Object.freeze({ status: 'failed', error });
-  }
-  const closing = begin(owner, { outcome });
-  if (!closing.finished) await closing.join();
-  if (outcome !== SUCCEEDED) throw closing.failures ? closing.error({ cause: outcome.error }) : outcome.error;
-  // Its disposers did not see `succeeded`, so it must not look as if they had.
-  if (closing.forced) throw disposedError(owner);
-  if (closing.failures) throw closing.error();
-  return result as Awaited<T>;
+function cannotCloseSync(owner: Owner, reason: string, fix: Fix, source: Source | undefined): TenureError {
+  const problem = `Cannot close ${owner.describe()} synchronously: ${reason}.`;
+  return new TenureError('ASYNC_REQUIRED', problem, fix, { trail: source && [source] });
 }

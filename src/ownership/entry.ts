@@ -1,17 +1,11 @@
-import type { PathNode } from '../errors/path';
-import type { Disposer } from '../registration/providers';
-import type { Method } from './disposers';
-import type { Link } from './link';
-import type { Owner } from './owner';
-
-/** What an entry was made from. Ownership needs only a name for it; the host knows the rest. */
-export interface Source extends PathNode {
-  readonly id?: number;
-  /** A singleton's entry. */
-  singleton?: unknown;
-}
+import type { AnyDisposer } from './disposer';
+import type { Linked } from './list';
+import type { Owner, PrivateScope } from './owner';
+import type { Source } from './source';
 
 export const enum Phase {
+  /** A cached entry whose build failed. The next caller tries again. */
+  Unbuilt,
   /** Its constructor, factory or `init` is on the call stack. */
   Building,
   /** Its async build is waiting for something. */
@@ -21,64 +15,141 @@ export const enum Phase {
   Ended,
 }
 
-/** Something made for one consumer alone: a transient's entry, a handle's, or a function's link. */
-export type Part = Entry | Link;
-
-/** The one record of ownership: for an instance, a handle, an adopted object or a deferred function alike. */
-export interface Entry {
-  owner: Owner;
-  readonly source: Source;
-  phase: Phase;
-  value: unknown;
-  disposer: Disposer<unknown> | Method | undefined;
-  /** Grows with each completion, across all owners. */
-  order: number;
-  older: Entry | undefined;
-  newer: Entry | undefined;
-  /** The next entry in the same bucket of its owner's cache. */
-  collides: Entry | undefined;
-  parts: Part[] | undefined;
-  /** Few entries have any of these, so they are kept apart and the record stays small. */
-  extras: Extras | undefined;
+/** Something made for one consumer alone, and rolled back if that one fails: an entry, or a `Link`. */
+export interface Part {
+  readonly owner: Owner;
 }
 
-/** A literal, not a class: V8 makes one in place even where it has given up on inlining, and compiled code can copy it. */
-export function createEntry(owner: Owner, source: Source): Entry {
-  return {
-    owner,
-    source,
-    phase: Phase.Building,
-    value: undefined,
-    disposer: undefined,
-    order: 0,
-    older: undefined,
-    newer: undefined,
-    collides: undefined,
-    parts: undefined,
-    extras: undefined,
-  };
+/** What tells which other instances an instance uses. */
+export interface Usage {
+  readonly source: Source;
+  readonly parts: readonly Part[] | undefined;
+  readonly args: readonly unknown[] | undefined;
+}
+
+/** What few entries have. It is kept apart, so that the others stay small. */
+export interface Extras {
+  /** The set that lists the entry for the link that it was got through. */
+  listedIn?: Set<Entry>;
+  /** The arguments that a `factory` function built it with. */
+  args?: readonly unknown[];
+  /** The private scope that it stands for, or is a handle to. */
+  scope?: PrivateScope;
+  /** Whether only the caller who got it can hold it, which is what `transfer` needs. */
+  isMovable?: boolean;
+  listeners?: Set<() => void>;
+  /** With `debug`: where it was made. */
+  origin?: string;
+}
+
+/** The record that an owner owns something: an instance, a handle, an adopted object or a deferred function. */
+export class Entry implements Part, Linked<Entry> {
+  older: Entry | undefined = undefined;
+  newer: Entry | undefined = undefined;
+  phase = Phase.Building;
+  value: unknown = undefined;
+  disposer: AnyDisposer | undefined = undefined;
+  /** When it was completed, by a count that a container shares with all that is inside it. */
+  order = 0;
+  parts: Part[] | undefined = undefined;
+  /** The async build that other callers join. */
+  task: object | undefined = undefined;
+  extras: Extras | undefined = undefined;
+
+  constructor(
+    public owner: Owner,
+    readonly source: Source,
+  ) {}
+
+  get usage(): Usage {
+    return { source: this.source, parts: this.parts, args: this.extras?.args };
+  }
+
+  /** Its provider's code is about to run. Until that returns, to ask for the instance is a cycle. */
+  startBuilding(): void {
+    this.phase = Phase.Building;
+  }
+
+  /** Its provider's code has left the call stack with no instance to show. A failure is never cached. */
+  stopBuilding(): void {
+    this.phase = this.task === undefined ? Phase.Unbuilt : Phase.Pending;
+  }
+
+  startTask(task: object): void {
+    this.task = task;
+    this.phase = Phase.Pending;
+  }
+
+  endTask(): void {
+    this.task = undefined;
+    if (this.phase === Phase.Pending) this.phase = Phase.Unbuilt;
+  }
+
+  /** Makes it live, as the newest thing that its owner has. */
+  complete(value: unknown, disposer: AnyDisposer | undefined, parts: Part[] | undefined): void {
+    this.completeUnlisted(value, disposer, parts);
+    this.owner.entries.append(this);
+  }
+
+  /** Makes it live without its owner listing it, so that only a rollback disposes it. */
+  completeUnlisted(value: unknown, disposer: AnyDisposer | undefined, parts: Part[] | undefined): void {
+    this.phase = Phase.Live;
+    this.value = value;
+    this.disposer = disposer;
+    this.parts = parts;
+    this.order = this.owner.nextOrder();
+  }
+
+  /** Makes it the newest thing that `owner` has, with this value. */
+  moveTo(owner: Owner, value = this.value): void {
+    this.owner.entries.remove(this);
+    this.owner = owner;
+    this.complete(value, this.disposer, this.parts);
+  }
+
+  note(extras: Extras): void {
+    // Every field from the start, so that V8 sees one shape.
+    this.extras ??= {
+      listedIn: undefined,
+      args: undefined,
+      scope: undefined,
+      isMovable: false,
+      listeners: undefined,
+      origin: undefined,
+    };
+    Object.assign(this.extras, extras);
+  }
+
+  /** Ends ownership: the entry leaves its owner's list, lets go of its instance, and tells its observers. */
+  end(): void {
+    this.owner.entries.remove(this);
+    this.expire();
+  }
+
+  /** Like `end`, but it keeps its place in the list, because its private scope has yet to finish closing. */
+  expire(): void {
+    this.phase = Phase.Ended;
+    this.value = this.disposer = this.parts = undefined;
+    if (this.extras !== undefined) this.expireExtras(this.extras);
+  }
+
+  private expireExtras(extras: Extras): void {
+    const { listedIn, listeners } = extras;
+    extras.listedIn = extras.args = extras.listeners = undefined;
+    listedIn?.delete(this);
+    // A live iteration, so that a listener which is removed on the way is not called.
+    for (const listener of listeners ?? []) listener();
+    listeners?.clear();
+  }
 }
 
 export function isEntry(part: Part): part is Entry {
   return 'source' in part;
 }
 
-export function extrasOf(entry: Entry): Extras {
-  return (entry.extras ??= new Extras());
-}
-
-class Extras {
-  /** The function that it was got through. */
-  link: Link | undefined = undefined;
-  /** The arguments that a factory built it with. */
-  args: readonly unknown[] | undefined = undefined;
-  /** For a handle or an anchor: the private scope behind it. */
-  scope: Owner | undefined = undefined;
-  /** Whether only the caller who got it can hold it, which is what `transfer` needs. */
-  movable = false;
-  listeners: Set<() => unknown> | undefined = undefined;
-  /** The async build that concurrent callers join. */
-  task: unknown = undefined;
-  /** With `debug`: where it was made. */
-  origin: string | undefined = undefined;
+/** Takes the parts from position `start` on out of the list, for the instance that they were made for. */
+export function takeParts(parts: Part[], start: number): Part[] | undefined {
+  if (parts.length === start) return undefined;
+  // `splice` is slow to start, and most instances have one part at most.
+  return parts.length === start + 1 ? [parts.pop()!] : parts.splice(start);
 }

@@ -1,7 +1,7 @@
-import type { Source } from './entry';
-import { Hold } from './holds';
+import { Hold } from './hold';
 import type { Owner } from './owner';
-import { disposedError, State } from './state';
+import { captureOrigin } from './settings';
+import type { Source } from './source';
 
 /** Keeps a scope, and its ancestors, from tearing down until it is released. */
 export interface Lease extends Disposable {
@@ -11,8 +11,8 @@ export interface Lease extends Disposable {
 
 /** @internal */
 export function retain(owner: Owner, source: Source | undefined): Lease {
-  if (owner.state >= State.TearingDown) throw disposedError(owner);
-  const hold = new Hold(owner, 'leases', source);
+  owner.assertOpen();
+  const hold = new Hold(owner, 'leases', source, captureOrigin(owner.host.settings));
   const release = (): void => hold.release();
   return { release, [Symbol.dispose]: release };
 }

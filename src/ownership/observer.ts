@@ -1,11 +1,11 @@
 import { checkArgument, FUNCTION } from '../errors/arguments';
+import { ADVICE } from '../errors/flags';
 import { invalidArgument } from '../errors/tenure-error';
-import { notify } from './ending';
-import { extrasOf, Phase, type Entry } from './entry';
+import { warnOfLostError } from './disposal';
+import { Phase, type Entry } from './entry';
 import { retain, type Lease } from './lease';
 import { entryOf } from './lookup';
 import type { Owner } from './owner';
-import { disposedError, State } from './state';
 
 /** Watches an instance without owning it. */
 export interface Observer<T> {
@@ -19,15 +19,13 @@ export interface Observer<T> {
 
 /** @internal */
 export function observe<T>(owner: Owner, instance: T): Observer<T> {
-  if (owner.state === State.Closed) throw disposedError(owner);
+  owner.assertNotClosed();
   const entry = entryOf(owner, instance, true);
-  if (entry === undefined) {
-    throw invalidArgument(
-      'observe() was given something that has no owner, so it could never expire.',
-      'Observe a singleton, a scoped or disposable instance, or an adopted object.',
-    );
-  }
-  return watch(entry);
+  if (entry !== undefined) return watch(entry);
+  throw invalidArgument(
+    'observe() was given something that has no owner, so it could never expire.',
+    ADVICE && 'Observe a singleton, a scoped or disposable instance, or an adopted object.',
+  );
 }
 
 /** Apart from `observe`, so that these closures cannot keep the instance. */
@@ -36,22 +34,30 @@ function watch<T>(entry: Entry): Observer<T> {
     deref: () => entry.value as T | undefined,
     onExpire(listener) {
       checkArgument('The listener', listener, FUNCTION);
-      if (entry.phase !== Phase.Live) {
-        notify(entry, listener);
-        return () => undefined;
-      }
-      return subscribe((extrasOf(entry).listeners ??= new Set()), listener);
+      if (entry.phase === Phase.Live) return subscribe(entry, listener);
+      notify(entry, listener);
+      return () => undefined;
     },
     lock() {
-      if (entry.phase !== Phase.Live || entry.owner.state >= State.TearingDown) return undefined;
+      if (entry.phase !== Phase.Live || entry.owner.isTearingDown) return undefined;
       return { ...retain(entry.owner, entry.source), value: entry.value as T };
     },
   };
 }
 
-function subscribe(listeners: Set<() => unknown>, listener: () => unknown): () => void {
-  // Wrapped, so that one function can be subscribed twice.
-  const subscription = (): unknown => listener();
-  listeners.add(subscription);
+function subscribe(entry: Entry, listener: () => unknown): () => void {
+  const listeners = entry.extras?.listeners ?? new Set();
+  const subscription = (): void => notify(entry, listener);
+  entry.note({ listeners: listeners.add(subscription) });
   return () => void listeners.delete(subscription);
+}
+
+function notify({ owner, source }: Entry, listener: () => unknown): void {
+  const report = (error: unknown): void => warnOfLostError(owner, source, error, 'An onExpire listener for');
+  try {
+    const result = listener();
+    if (result !== undefined) Promise.resolve(result).catch(report);
+  } catch (error) {
+    report(error);
+  }
 }

@@ -1,52 +1,61 @@
-import { isObject } from './disposers';
-import { isEntry, Phase, type Entry } from './entry';
+import { isObject } from './disposer';
+import { isEntry, Phase, type Entry, type Usage } from './entry';
 import { components, greedyOrder } from './graph';
+import { isLink } from './link';
+import type { Owner } from './owner';
 
 /** What an entry uses, as positions in the order of completion. */
 interface Uses {
   /** What it, or something in its private scope, was built with. */
-  readonly early: number[];
-  /** What was got through a function: while it was being built, and afterwards. */
-  called: number[];
-  late: number[];
-  /** The newest position that it may use unseen, or -1. */
-  unseen: number;
+  readonly injected: number[];
+  /** What it got by calling a function while it was being built. */
+  gotDuringBuild: number[];
+  /** What it got by calling a function afterwards. */
+  gotLater: number[];
+  /** The newest position that it may use without a record, through its `Scope`; or -1. */
+  unrecorded: number;
+}
+
+type UseKind = Exclude<keyof Uses, 'unrecorded'>;
+
+interface Visitor extends Record<UseKind, (used: unknown) => void> {
+  readonly takesScope: () => void;
 }
 
 /** The order to dispose entries in: next is always the newest that no remaining one uses, directly or through others. */
-export function teardownOrder(unsorted: readonly Entry[]): Entry[] {
+export function disposalOrder(unsorted: readonly Entry[]): Entry[] {
   const entries = [...unsorted].sort((a, b) => a.order - b.order);
   const uses = usesAmong(entries);
   const edges = withoutCycles(uses);
   let order = greedyOrder(edges, (position) => position);
 
-  if (uses.some(({ unseen }) => unseen >= 0)) {
-    // Nothing may overtake an entry that could be using it unseen, so that entry's users are brought forward instead.
+  if (uses.some(({ unrecorded }) => unrecorded >= 0)) {
+    // Nothing older may be disposed before an entry that could be using it, so that entry's users go sooner instead.
     for (const from of order.reverse())
-      for (const to of edges[from]) uses[from].unseen = Math.max(uses[from].unseen, uses[to].unseen);
-    order = greedyOrder(edges, (position) => Math.max(position, uses[position].unseen));
+      for (const to of edges[from]) uses[from].unrecorded = Math.max(uses[from].unrecorded, uses[to].unrecorded);
+    order = greedyOrder(edges, (position) => Math.max(position, uses[position].unrecorded));
   }
   return order.map((position) => entries[position]);
 }
 
-/** Within a cycle, edges from older to newer are ignored. As a rule only a late edge points that way. */
+/** Breaks each cycle by dropping its edges from older to newer, which as a rule were made by calling a function. */
 function withoutCycles(uses: readonly Uses[]): number[][] {
-  const all = (): number[][] => uses.map(({ early, called, late }) => [...early, ...called, ...late]);
-  let edges = all();
-  let cycle = components(edges);
-  // The exception is a private scope that built something later. There, what was got through functions gives way first.
-  for (const kind of ['late', 'called'] as const) {
-    const knotted = new Set(
-      cycle.filter((label, from) => uses[from].early.some((to) => to > from && cycle[to] === label)),
+  const allEdges = (): number[][] => uses.map((each) => [...each.injected, ...each.gotDuringBuild, ...each.gotLater]);
+  let edges = allEdges();
+  let cycleOf = components(edges);
+  // A private scope can be injected with something newer than itself. In such a cycle, the calls' edges are dropped.
+  for (const kind of ['gotLater', 'gotDuringBuild'] as const) {
+    const withNewerInjected = new Set(
+      cycleOf.filter((cycle, from) => uses[from].injected.some((to) => to > from && cycleOf[to] === cycle)),
     );
-    if (knotted.size === 0) break;
+    if (withNewerInjected.size === 0) break;
     uses.forEach((each, from) => {
-      if (knotted.has(cycle[from])) each[kind] = each[kind].filter((to) => cycle[to] !== cycle[from]);
+      if (withNewerInjected.has(cycleOf[from])) each[kind] = each[kind].filter((to) => cycleOf[to] !== cycleOf[from]);
     });
-    edges = all();
-    cycle = components(edges);
+    edges = allEdges();
+    cycleOf = components(edges);
   }
-  return edges.map((targets, from) => targets.filter((to) => to < from || cycle[to] !== cycle[from]));
+  return edges.map((targets, from) => targets.filter((to) => to < from || cycleOf[to] !== cycleOf[from]));
 }
 
 /** The entries run oldest first. */
@@ -59,56 +68,44 @@ function usesAmong(entries: readonly Entry[]): Uses[] {
   const addTo =
     (list: number[]) =>
     (used: unknown): void => {
-      const target = positions.get(used);
-      if (target !== undefined) list.push(target);
+      const position = positions.get(used);
+      if (position !== undefined) list.push(position);
     };
 
   return entries.map((entry, position) => {
-    const uses: Uses = { early: [], called: [], late: [], unseen: -1 };
+    const uses: Uses = { injected: [], gotDuringBuild: [], gotLater: [], unrecorded: -1 };
     const visit: Visitor = {
-      early: addTo(uses.early),
-      called: addTo(uses.called),
-      late: addTo(uses.late),
-      // What it resolved or adopted through its `Scope` is not on record.
-      scope: () => void (uses.unseen = position),
+      injected: addTo(uses.injected),
+      gotDuringBuild: addTo(uses.gotDuringBuild),
+      gotLater: addTo(uses.gotLater),
+      takesScope: () => void (uses.unrecorded = position),
     };
     const scope = entry.extras?.scope;
-    if (scope === undefined) visitUses(entry, visit);
-    else if (scope.privacy!.anchor !== entry) visit.early(scope.privacy!.anchor);
+    if (scope === undefined) visitEntry(entry, visit);
+    else if (scope.entryInParent !== entry) visit.injected(scope.entryInParent);
     else {
       for (const inner of scope.subtree()) {
-        const { currentSource: source, currentParts: parts, currentArgs } = inner.closing ?? {};
-        if (source) visitUses({ owner: inner, order: 0, source, parts, extras: undefined }, visit);
-        currentArgs?.forEach(visit.early);
-        for (const held of inner.entries()) visitUses(held, visit);
+        if (inner.closing?.current) visitUsage(inner.closing.current, inner, 0, visit);
+        for (const held of inner.entries.toArray()) visitEntry(held, visit);
       }
     }
     return uses;
   });
 }
 
-interface Visitor {
-  readonly early: (used: unknown) => void;
-  readonly called: (used: unknown) => void;
-  readonly late: (used: unknown) => void;
-  readonly scope: () => void;
+function visitEntry({ extras, usage, owner, order }: Entry, visit: Visitor): void {
+  if (extras?.scope) visit[extras.listedIn ? 'gotLater' : 'injected'](extras.scope.entryInParent);
+  else visitUsage(usage, owner, order, visit);
 }
 
-function visitUses(
-  { owner, order, source, parts = [], extras }: Pick<Entry, 'owner' | 'order' | 'source' | 'parts' | 'extras'>,
-  visit: Visitor,
-): void {
-  if (extras?.scope) return (extras.link ? visit.late : visit.early)(extras.scope.privacy!.anchor);
-  extras?.args?.forEach(visit.early);
-  owner.host.visitUses(source, owner, true, visit.early, visit.scope);
+function visitUsage({ source, parts = [], args }: Usage, owner: Owner, order: number, visit: Visitor): void {
+  args?.forEach(visit.injected);
+  owner.host.visitUses(source, owner, false, visit.injected, visit.takesScope);
   for (const part of parts) {
-    if (isEntry(part)) {
-      if (part.phase === Phase.Live) visit.early(part);
-      continue;
-    }
-
-    if (!part.orders) continue;
-    for (const got of part.got ?? []) (got.order < order ? visit.called : visit.late)(got);
-    for (const reached of part.reached ?? []) owner.host.visitUses(reached, owner, false, visit.late, visit.scope);
+    if (isEntry(part) && part.phase === Phase.Live) visit.injected(part);
+    if (!isLink(part) || !part.affectsOrder) continue;
+    for (const got of part.got ?? []) visit[got.order < order ? 'gotDuringBuild' : 'gotLater'](got);
+    for (const target of part.reached ?? [])
+      owner.host.visitUses(target, owner, true, visit.gotLater, visit.takesScope);
   }
 }

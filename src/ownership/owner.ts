@@ -1,82 +1,119 @@
+import { ADVICE, WARNINGS } from '../errors/flags';
+import { nameOf } from '../errors/names';
+import type { PathNode } from '../errors/path';
 import { TenureError } from '../errors/tenure-error';
-import type { Closing } from './closing';
-import { Phase, type Entry } from './entry';
-import type { Hold } from './holds';
-import { captureOrigin, type Host } from './host';
-import { countChild } from './growth';
-import type { ScopeLink } from './scope-link';
-import { disposedError, State } from './state';
+import { Borrowed, type Supply } from './borrowed';
+import { Cache } from './cache';
+import { Callers } from './callers';
+import { Entry, type Part, type Usage } from './entry';
+import { OpenCount } from './growth';
+import type { Hold, HoldKind } from './hold';
+import { List, type Linked } from './list';
+import { captureOrigin, type Settings } from './settings';
+import { setSingleton, type Source } from './source';
 
-/** What makes a scope private: it closes with the entries that stand for it, not as its parent's child. */
-export interface Privacy {
-  /** Its place in its parent's order. For `owned`, this is the handle. */
-  readonly anchor: Entry;
-  /** Holds what it was opened to build. */
-  readonly root: Entry;
-  /** For `shared`: the handles that are out, and the callers still waiting for one. */
-  readonly handles: Set<Entry> | undefined;
-  callers: number;
-  /** The handle whose end closed it. */
-  closer: Entry | undefined;
-}
-
-interface Supply {
-  readonly key: unknown;
-  readonly value: unknown;
-  readonly next: Supply | undefined;
+/** How far an owner is on its way to closed. It only grows, and only `Closing` moves it on. */
+const enum State {
+  Open,
+  /** It or an ancestor has been told to close. Its `closing` signal has aborted, but all works as usual. */
+  Draining,
+  /** Nothing new is built. Its children and its async builds are finishing. */
+  TearingDown,
+  /** What it owns is being disposed. */
+  Disposing,
+  Closed,
 }
 
 const MAX_NESTING = 1000;
 
-let lastOwnerId = 0;
+/** What an owner asks of the container that builds for it. */
+export interface Host {
+  readonly settings: Settings;
+  /** The owners of singletons, by the level of their registration. The last is the container itself. */
+  readonly containers: readonly Owner[];
+  /** Makes the public `Scope` of an owner that has none yet. */
+  scopeFor(owner: Owner): object;
+  /**
+   * Visits the cached entries and supplied values that an instance of `source` in `owner` is built with, and calls
+   * `visitScope` if it takes the `Scope`. With `isTarget`, `source` is what a function was called for, and counts itself.
+   */
+  visitUses(
+    source: Source,
+    owner: Owner,
+    isTarget: boolean,
+    visit: (used: unknown) => void,
+    visitScope: () => void,
+  ): void;
+  /** Drops the instances that the engine has kept at hand. Called as a container tears down, and once it has closed. */
+  forget(): void;
+}
 
-/** The `order` of the latest completion. */
-export const clock = { order: 0 };
+/** What others may know of an owner's `Closing`. */
+export interface ClosingProgress {
+  readonly grace: number | undefined;
+  /** Whether it stopped waiting for async builds, and so may dispose what they have taken. */
+  readonly gaveUpOnBuilds: boolean;
+  /** The closing or rollback that began it, if no caller did. */
+  readonly partOf: object | undefined;
+  /** What the entry that is being disposed still uses, though it has left the list. */
+  readonly current: Usage | undefined;
+  /** Called when the last lease, or the last build, ends. */
+  onHoldsEnded(): void;
+}
 
-/** The inside of a scope or a container. Every list is made on first need, so an empty scope is cheap. */
-export class Owner {
-  readonly id = ++lastOwnerId;
-  state = State.Open;
-  /** The public `Scope`. */
-  face: unknown = undefined;
-  depth = 0;
+/** The scope behind an `owned` or `shared` handle. It closes with the entries that stand for it, not as a child. */
+export interface PrivateScope extends Owner {
+  /** Its place in its parent's order. For `owned`, this is also the handle's entry. */
+  readonly entryInParent: Entry;
+  /** Holds the instance that it was opened to build. */
+  readonly root: Entry;
+  /** Gives up an entry's claim on the scope, and says whether the scope should now close. */
+  letGo(entry: Entry): boolean;
+  /** Whether it is shared, and closes if this many more of its handles end. */
+  closesWith(handles: number): boolean;
+  /** Whether closing it may close an owner that `matches`: itself, a descendant, or a scope behind a handle in those. */
+  mayClose(matches: (owner: Owner) => boolean): boolean;
+  /** Whether closing it may come, through the handles inside it, to close `holder` and wait for that. */
+  mayWaitFor(holder: Owner): boolean;
+}
 
+/** The inside of a scope or a container: its place in the tree, and what it owns. Most lists are made on first need. */
+export class Owner implements Linked<Owner> {
+  older: Owner | undefined = undefined;
+  newer: Owner | undefined = undefined;
   parent: Owner | undefined = undefined;
-  newestChild: Owner | undefined = undefined;
-  olderSibling: Owner | undefined = undefined;
-  newerSibling: Owner | undefined = undefined;
-  openChildren = 0;
-  hasClosedChild = false;
+  private depth = 0;
+  private childList: List<Owner> | undefined = undefined;
+  private openCount: OpenCount | undefined = undefined;
 
-  /** The end of the list of what it owns, which runs in order of completion. */
-  newest: Entry | undefined = undefined;
-  /** Set when a late edge may make that order, reversed, the wrong one to dispose in. */
-  tangled = false;
-  cache: (Entry | undefined)[] | undefined = undefined;
-  cacheSize = 0;
-  supplies: Supply | undefined = undefined;
-  borrowed: WeakSet<object> | undefined = undefined;
+  state = State.Open;
+  closing: ClosingProgress | undefined = undefined;
+  private drainController: AbortController | undefined = undefined;
+  private teardownController: AbortController | undefined = undefined;
+  private closeListeners: (() => void)[] | undefined = undefined;
 
-  /** How many of its builds, and of its disposers, are on the call stack. */
-  running = 0;
-  disposing = 0;
-  /** Leases and async builds on it and on its descendants; `holds` has its own. */
+  /** What it owns, in order of completion. */
+  readonly entries = new List<Entry>();
+  /** False once something older may be using something newer, so that newest first is no longer a safe order. */
+  isInOrder = true;
+  private readonly counter: { completions: number };
+  private cache: Cache<Entry> | undefined = undefined;
+  private singletons: Entry[] | undefined = undefined;
+  private borrowed: Borrowed | undefined = undefined;
+
+  /** How many leases and async builds it and its descendants have. */
   leases = 0;
   builds = 0;
-  holds: Set<Hold> | undefined = undefined;
+  private holdList: List<Hold> | undefined = undefined;
+  /** How many of its builds, and of its disposers, are on the call stack. */
+  buildsOnStack = 0;
+  private disposersOnStack = 0;
 
-  /** The link of the provider on the call stack that was given this owner's `Scope`; `null` inside a call that it made. */
-  scopeLink: ScopeLink | null | undefined = undefined;
-  /** The links of such providers that are waiting, by the names that mark their stack traces. */
-  asyncLinks: Map<string, ScopeLink> | undefined = undefined;
-
-  closing: Closing | undefined = undefined;
-  closingController: AbortController | undefined = undefined;
-  teardownController: AbortController | undefined = undefined;
-  onClosed: (() => void)[] | undefined = undefined;
-  privacy: Privacy | undefined = undefined;
+  private publicScope: object | undefined = undefined;
+  /** Made when a provider is first given its `Scope`. */
+  callers: Callers<Part> | undefined = undefined;
   /** With `debug`: where it was opened. */
-  origin: string | undefined = undefined;
+  readonly origin: string | undefined = undefined;
 
   constructor(
     readonly host: Host,
@@ -84,73 +121,37 @@ export class Owner {
     readonly name: string | undefined,
     parent: Owner | undefined,
   ) {
+    this.counter = parent === undefined ? { completions: 0 } : parent.counter;
     if (parent === undefined) return;
-    if (parent.state >= State.TearingDown) throw disposedError(parent);
+    parent.assertOpen();
     checkNesting(parent.depth + 1);
     this.attachTo(parent);
     this.state = parent.state;
-    this.origin = captureOrigin(host);
-    countChild(parent, this);
+    this.origin = captureOrigin(host.settings);
   }
 
-  attachTo(parent: Owner): void {
-    this.parent = parent;
-    this.depth = parent.depth + 1;
-    this.newerSibling = undefined;
-    this.olderSibling = parent.newestChild;
-    if (parent.newestChild !== undefined) parent.newestChild.newerSibling = this;
-    parent.newestChild = this;
-    parent.openChildren++;
+  // Its place in the tree
+
+  isPrivate(): this is PrivateScope {
+    return false;
   }
 
-  detach(): void {
-    const { olderSibling, newerSibling, parent } = this;
-    if (olderSibling !== undefined) olderSibling.newerSibling = newerSibling;
-    if (newerSibling !== undefined) newerSibling.olderSibling = olderSibling;
-    else if (parent !== undefined) parent.newestChild = olderSibling;
-    this.olderSibling = this.newerSibling = undefined;
-    if (parent === undefined) return;
-    parent.openChildren--;
-    parent.hasClosedChild = true;
+  /** Its name in a message. */
+  describe(): string {
+    if (this.isContainer) return this.parent ? 'a child container' : 'the container';
+    return this.name === undefined ? 'an unnamed scope' : `scope "${this.name}"`;
   }
 
-  /** Makes the entry live, as the newest thing owned here. */
-  own(entry: Entry): void {
-    entry.phase = Phase.Live;
-    entry.order = ++clock.order;
-    this.append(entry);
-  }
-
-  append(entry: Entry): void {
-    entry.older = this.newest;
-    if (this.newest !== undefined) this.newest.newer = entry;
-    this.newest = entry;
-  }
-
-  /** Takes constant time, and does nothing to an entry that is already out. */
-  unlink(entry: Entry): void {
-    const { older, newer } = entry;
-    if (older !== undefined) older.newer = newer;
-    if (newer !== undefined) newer.older = older;
-    else if (this.newest === entry) this.newest = older;
-    entry.older = entry.newer = undefined;
-  }
-
-  /** Newest first. */
-  entries(): Entry[] {
-    const entries: Entry[] = [];
-    for (let entry = this.newest; entry; entry = entry.older) entries.push(entry);
-    return entries;
+  get hasChildren(): boolean {
+    return this.childList?.newest !== undefined;
   }
 
   /** Newest first. */
   children(): Owner[] {
-    const children: Owner[] = [];
-    for (let child = this.newestChild; child; child = child.olderSibling) children.push(child);
-    return children;
+    return this.childList?.toArray() ?? [];
   }
 
-  /** This owner, then each descendant that `enters` lets the walk into. */
+  /** This owner, then each descendant that `enters` lets the walk into, level by level. */
   subtree(enters: (child: Owner) => boolean = () => true): Owner[] {
     const owners: Owner[] = [this];
     for (const owner of owners) for (const child of owner.children()) if (enters(child)) owners.push(child);
@@ -164,6 +165,11 @@ export class Owner {
     return owners;
   }
 
+  /** The container whose plan it follows. */
+  get container(): Owner {
+    return this.host.containers.at(-1)!;
+  }
+
   isWithin(ancestor: Owner): boolean {
     return this === ancestor || (this.parent !== undefined && this.parent.isWithin(ancestor));
   }
@@ -172,55 +178,267 @@ export class Owner {
     return this.name === name ? this : this.parent?.nearest(name);
   }
 
+  /** Moves it, with all that is inside it. Nothing changes if that would nest too deep. */
+  moveUnder(target: Owner): void {
+    const from = this.parent!;
+    const moving = this.subtree();
+    checkNesting(moving.at(-1)!.depth - from.depth + target.depth);
+    this.detach();
+    this.attachTo(target);
+    for (const inner of moving) inner.depth = inner.parent!.depth + 1;
+    for (const kind of ['leases', 'builds'] as const) {
+      target.countHolds(kind, kind === 'leases' ? this.leases : this.builds);
+      from.countHolds(kind, kind === 'leases' ? -this.leases : -this.builds);
+    }
+  }
+
+  private attachTo(parent: Owner): void {
+    this.parent = parent;
+    this.depth = parent.depth + 1;
+    (parent.childList ??= new List()).append(this);
+    if (WARNINGS && (parent.openCount ??= new OpenCount()).add()) {
+      // This one is not set up yet, so the one before it tells what they are.
+      const like = this.older!;
+      const handleTo = like.isPrivate() ? nameOf(like.entryInParent.source.key) : undefined;
+      parent.host.settings.warn(parent.openCount.warning(parent.describe(), like, handleTo));
+    }
+  }
+
+  private detach(): void {
+    this.parent?.childList!.remove(this);
+    if (WARNINGS) this.parent?.openCount!.remove();
+  }
+
+  /** The public `Scope`. A private scope gets one only if a provider asks for it. */
+  get scope(): object {
+    return this.publicScope ?? this.host.scopeFor(this);
+  }
+
+  setScope(scope: object): void {
+    this.publicScope = scope;
+  }
+
+  trackCallers(): Callers<Part> {
+    return (this.callers ??= new Callers());
+  }
+
+  // What it owns and borrows
+
+  /** The entry of a singleton or scoped step, in any phase. */
+  cached(source: Source): Entry | undefined {
+    return this.isContainer ? (source.singleton as Entry | undefined) : this.cache?.find(source);
+  }
+
+  addToCache(source: Source): Entry {
+    const entry = new Entry(this, source);
+    if (this.isContainer) {
+      setSingleton(source, entry);
+      (this.singletons ??= []).push(entry);
+    } else (this.cache ??= new Cache()).add(entry);
+    return entry;
+  }
+
+  cachedEntries(): readonly (Entry | undefined)[] {
+    return this.singletons ?? this.cache?.slots ?? [];
+  }
+
+  nextOrder(): number {
+    return ++this.counter.completions;
+  }
+
+  setInOrder(isInOrder: boolean): void {
+    this.isInOrder = isInOrder;
+  }
+
   supply(key: unknown, value: unknown): void {
-    this.supplies = { key, value, next: this.supplies };
+    (this.borrowed ??= new Borrowed()).supply(key, value);
   }
 
   ownSupply(key: unknown): Supply | undefined {
-    let supply = this.supplies;
-    while (supply !== undefined && supply.key !== key) supply = supply.next;
-    return supply;
+    return this.borrowed?.supplyOf(key);
   }
 
-  /** The nearest owner, from this one up, that was given a value for the key. */
-  supplierOf(key: unknown): Owner | undefined {
-    return this.ownSupply(key) ? this : this.parent?.supplierOf(key);
+  /** The nearest value for a `supplied` key, from this owner up. */
+  supplyOf(key: unknown): Supply | undefined {
+    return this.ownSupply(key) ?? this.parent?.supplyOf(key);
   }
 
   borrow(object: object): void {
-    (this.borrowed ??= new WeakSet()).add(object);
+    (this.borrowed ??= new Borrowed()).add(object);
   }
 
   /** Whether the object is lent to this owner or an ancestor, or is one of those scopes. */
   borrows(object: object): boolean {
-    // eslint-disable-next-line @typescript-eslint/no-this-alias -- a walk up from here
-    for (let at: Owner | undefined = this; at !== undefined; at = at.parent) {
-      if (at.face === object || at.borrowed?.has(object)) return true;
-      for (let supply = at.supplies; supply !== undefined; supply = supply.next)
-        if (supply.value === object) return true;
-    }
-    return false;
+    if (this.publicScope === object || this.borrowed?.has(object)) return true;
+    return this.parent !== undefined && this.parent.borrows(object);
   }
 
-  /** The signal that aborts on reaching a state: `closing`, or `ScopeSignal`. */
-  signal(state: State.Closing | State.TearingDown): AbortSignal {
-    const controller = (this[state === State.Closing ? 'closingController' : 'teardownController'] ??=
-      new AbortController());
-    if (this.state >= state) controller.abort();
-    return controller.signal;
+  // What it waits for
+
+  /** Its own leases and async builds, oldest first. */
+  holds(): Hold[] {
+    return this.holdList?.toArray().reverse() ?? [];
+  }
+
+  countOf(kind: HoldKind): number {
+    return kind === 'leases' ? this.leases : this.builds;
+  }
+
+  addHold(hold: Hold): void {
+    (this.holdList ??= new List()).append(hold);
+    this.countHolds(hold.kind, 1);
+  }
+
+  removeHold(hold: Hold): void {
+    this.holdList!.remove(hold);
+    this.countHolds(hold.kind, -1);
+  }
+
+  private countHolds(kind: HoldKind, change: number): void {
+    if ((kind === 'leases' ? (this.leases += change) : (this.builds += change)) === 0) this.closing?.onHoldsEnded();
+    this.parent?.countHolds(kind, change);
+  }
+
+  countBuildOnStack(change: 1 | -1): void {
+    this.buildsOnStack += change;
+  }
+
+  countDisposerOnStack(change: 1 | -1): void {
+    this.disposersOnStack += change;
+  }
+
+  /** Whether to wait for this owner to close would be to wait for the very disposer that is calling. */
+  isInsideDisposer(): boolean {
+    return this.disposersOnStack > 0 || (this.hasChildren && this.subtree().some((each) => each.disposersOnStack > 0));
+  }
+
+  // How far it has closed
+
+  get isOpen(): boolean {
+    return this.state === State.Open;
+  }
+
+  /** True from the moment that it builds nothing new. Like the next, it stays true once the owner has closed. */
+  get isTearingDown(): boolean {
+    return this.state >= State.TearingDown;
+  }
+
+  get isDisposing(): boolean {
+    return this.state >= State.Disposing;
+  }
+
+  get isClosed(): boolean {
+    return this.state === State.Closed;
+  }
+
+  /** The owner, at or above this one, that has stopped waiting for async builds and is disposing regardless. */
+  impatientOwner(): Owner | undefined {
+    return this.isOpen ? undefined : this.lineage().find(({ closing }) => closing?.gaveUpOnBuilds);
+  }
+
+  /** Throws unless it may still take on something new. `subject` is what was asked for. */
+  assertOpen(subject?: PathNode): void {
+    if (this.state >= State.TearingDown) throw this.disposedError(subject);
+  }
+
+  assertNotClosed(subject?: PathNode): void {
+    if (this.isClosed) throw this.disposedError(subject);
+  }
+
+  disposedError(subject?: PathNode): TenureError {
+    const trail = subject?.key === undefined ? [] : [subject];
+    const state = `${this.describe()} is ${this.isClosed ? 'disposed' : 'closing'}.`;
+    return new TenureError(
+      'SCOPE_DISPOSED',
+      trail.length > 0 ? `Cannot resolve ${nameOf(trail[0].key)}: ${state}` : state[0].toUpperCase() + state.slice(1),
+      ADVICE && 'Finish the work before it closes, hold it open with retain(), or use a new scope.',
+      { trail },
+    );
+  }
+
+  /** The signal behind `scope.closing`. */
+  get drainSignal(): AbortSignal {
+    return signalOf((this.drainController ??= new AbortController()), !this.isOpen);
+  }
+
+  /** The signal behind `ScopeSignal`. */
+  get teardownSignal(): AbortSignal {
+    return signalOf((this.teardownController ??= new AbortController()), this.isTearingDown);
+  }
+
+  /** Aborts `ScopeSignal` ahead of the teardown, for a build that may be waiting for it. */
+  cancelBuilds(): void {
+    (this.teardownController ??= new AbortController()).abort();
   }
 
   whenClosed(listener: () => void): void {
-    (this.onClosed ??= []).push(listener);
+    if (this.closeListeners === undefined) this.closeListeners = [listener];
+    else this.closeListeners.push(listener);
   }
+
+  stopListening(listener: () => void): void {
+    this.closeListeners = this.closeListeners?.filter((each) => each !== listener);
+  }
+
+  // The changes of state, in their order. `Closing` decides when each comes.
+
+  setClosing(closing: ClosingProgress): void {
+    this.closing = closing;
+  }
+
+  /** Also changes every descendant that has not heard yet. */
+  startDraining(): void {
+    if (!this.isOpen) return;
+    if (!this.hasChildren) {
+      this.state = State.Draining;
+      return this.drainController?.abort();
+    }
+    const owners = this.subtree((child) => child.isOpen);
+    // Listeners run user code, so all the states change first.
+    for (const each of owners) each.state = State.Draining;
+    for (const each of owners) each.drainController?.abort();
+  }
+
+  startTearingDown(): void {
+    this.state = State.TearingDown;
+    if (this.isContainer) this.host.forget();
+    this.onTeardown();
+    this.teardownController?.abort();
+  }
+
+  startDisposing(): void {
+    this.state = State.Disposing;
+  }
+
+  finishClosing(): void {
+    const listeners = this.closeListeners;
+    this.state = State.Closed;
+    this.detach();
+    if (this.singletons !== undefined) for (const { source } of this.singletons) setSingleton(source, undefined);
+    this.cache = this.singletons = this.borrowed = this.closeListeners = undefined;
+    if (this.isContainer) this.host.forget();
+    if (this.builds > 0) for (const hold of this.holds()) hold.passToAncestor();
+    this.onClosed();
+    if (listeners !== undefined) for (let i = 0; i < listeners.length; i++) listeners[i]();
+  }
+
+  // For a private scope, whose handles end with it.
+
+  protected onTeardown(): void {}
+
+  protected onClosed(): void {}
 }
 
-export function checkNesting(depth: number): void {
-  if (depth > MAX_NESTING) {
-    throw new TenureError(
-      'LIMIT_EXCEEDED',
-      `Scopes are nested more than ${MAX_NESTING} deep.`,
-      'Open them side by side, from one parent.',
-    );
-  }
+function signalOf(controller: AbortController, isDue: boolean): AbortSignal {
+  if (isDue) controller.abort();
+  return controller.signal;
+}
+
+function checkNesting(depth: number): void {
+  if (depth <= MAX_NESTING) return;
+  throw new TenureError(
+    'LIMIT_EXCEEDED',
+    `Scopes are nested more than ${MAX_NESTING} deep.`,
+    ADVICE && 'Open them side by side, from one parent.',
+  );
 }

@@ -1,62 +1,38 @@
-import { announce } from './closing';
-import { extrasOf, type Entry } from './entry';
-import { conflict, ownedBy } from './foreign';
-import { countHolds } from './holds';
-import { tangle } from './link';
-import { checkNesting, type Owner } from './owner';
-import { describeOwner, disposedError, State } from './state';
+import { ADVICE } from '../errors/flags';
+import { conflict, ownedBy } from './adopt';
+import type { Entry } from './entry';
+import { markOutOfOrder } from './link';
+import type { Owner } from './owner';
 
-/** `providersOf` gives the owners of all that an entry uses, or may yet come to use. Nothing changes on a refusal. */
-export function transfer(
-  owner: Owner,
-  thing: unknown,
-  target: Owner,
-  providersOf: (entry: Entry) => Iterable<Owner>,
-): void {
+/** `ownersUsedBy` gives the owners of all that an entry uses, or may yet come to use. Nothing changes on a refusal. */
+export function transfer(owner: Owner, thing: unknown, target: Owner, ownersUsedBy: (entry: Entry) => Owner[]): void {
   const entry = ownedBy(owner, thing, 'moved');
-  if (target.state >= State.TearingDown) throw disposedError(target);
-  const { movable, scope } = extrasOf(entry);
-  if (!movable) {
-    throw conflict(
-      entry,
-      'moved',
-      'Others may hold it. Move an adopted object, or a handle that resolve() or a factory gave you.',
-    );
+  target.assertOpen();
+  if (!entry.extras?.isMovable) {
+    const fix =
+      ADVICE && 'Others may hold it. Move an adopted object, or a handle that resolve() or a factory gave you.';
+    throw conflict(entry, 'moved', fix);
   }
-  const moving = scope?.privacy!.anchor === entry ? scope.subtree() : [];
-  if (moving.includes(target)) throw conflict(entry, 'moved into itself', 'Choose a target outside the handle.');
-  for (const user of moving.length > 0 ? moving.flatMap((inner) => inner.entries()) : [entry]) {
-    const sharedUnder = user.extras?.scope?.parent;
-    for (const provider of sharedUnder ? [sharedUnder] : providersOf(user)) {
-      if (target.isWithin(provider) || (moving.length > 0 && provider.isWithin(scope!))) continue;
+  // An owned handle takes its private scope along. A shared scope stays under its container.
+  const scope = entry.extras.scope?.entryInParent === entry ? entry.extras.scope : undefined;
+  if (scope && target.isWithin(scope))
+    throw conflict(entry, 'moved into itself', ADVICE && 'Choose a target outside the handle.');
+  for (const user of scope ? scope.subtree().flatMap((inner) => inner.entries.toArray()) : [entry]) {
+    const handleUnder = user.extras?.scope?.parent;
+    for (const used of handleUnder ? [handleUnder] : ownersUsedBy(user)) {
+      if (target.isWithin(used) || (scope && used.isWithin(scope))) continue;
       throw conflict(
         entry,
-        `moved: it uses something of ${describeOwner(provider)}, which ${describeOwner(target)} could outlive`,
-        'Choose a target inside that one, or hold it open with retain() instead.',
+        `moved: it uses something of ${used.describe()}, which ${target.describe()} could outlive`,
+        ADVICE && 'Choose a target inside that one, or hold it open with retain() instead.',
       );
     }
   }
-  if (moving.length > 0) reparent(moving, target);
 
-  owner.unlink(entry);
-  extrasOf(entry).link?.got!.delete(entry);
-  extrasOf(entry).link = undefined;
-  entry.owner = target;
-  target.own(entry);
-  tangle(target);
-  if (moving.length > 0 && target.state === State.Closing) announce(scope!);
-}
-
-/** `subtree` runs from the top down, so its last owner is the deepest. */
-function reparent(subtree: Owner[], target: Owner): void {
-  const [scope] = subtree;
-  const from = scope.parent!;
-  checkNesting(subtree.at(-1)!.depth - from.depth + target.depth);
-  scope.detach();
-  scope.attachTo(target);
-  for (const inner of subtree) inner.depth = inner.parent!.depth + 1;
-  for (const kind of ['leases', 'builds'] as const) {
-    countHolds(target, kind, scope[kind]);
-    countHolds(from, kind, -scope[kind]);
-  }
+  scope?.moveUnder(target);
+  entry.extras.listedIn?.delete(entry);
+  entry.note({ listedIn: undefined });
+  entry.moveTo(target);
+  markOutOfOrder(target);
+  if (!target.isOpen) scope?.startDraining();
 }

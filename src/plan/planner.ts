@@ -1,15 +1,36 @@
+import { ADVICE } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { Catalog } from '../registration/catalog';
 import { directKey, keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
-import { builtInOf, isKey, tagOf } from '../registration/keys';
+import { builtInOf, isKey } from '../registration/keys';
 import { layersBehind } from '../registration/layers';
 import { isAsync, membersOf, NONE, type Registration } from '../registration/registration';
 import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
-import { findMisuse } from './misuse';
 import { Needs } from './needs';
 import { Asynchrony, createStep, type Op, type Step } from './step';
+
+/** Makes the step for a modifier that brings its own code. */
+export type PlanModifier = (planner: Planner, modifier: ModifierData) => Step;
+
+const modifierPlans = new Map<string, PlanModifier>();
+
+/**
+ * Teaches planners a kind of modifier, and gives back `create`, the function that users call. Mark the call as pure: a
+ * bundler then drops it, and all of the modifier's code, from a program that never imports that function.
+ */
+export function defineModifier<Create>(kind: string, plan: PlanModifier, create: Create): Create {
+  modifierPlans.set(kind, plan);
+  return create;
+}
+
+function planOf(kind: string): PlanModifier {
+  const plan = modifierPlans.get(kind);
+  if (plan) return plan;
+  const fix = ADVICE && 'Import it and the container from one copy of the package.';
+  throw new TenureError('INVALID_REGISTRATION', `${kind}() is not in this copy of the package.`, fix);
+}
 
 /** Turns one container's registrations into steps, on demand. It runs no user code but `forwardRef`s. */
 export class Planner {
@@ -34,7 +55,7 @@ export class Planner {
     this.level = registry.level;
     if (parent) return;
     for (let above = this.parent; above; above = above.parent)
-      above.catalog.isHeldBelow = (key) => this.catalog.get(key) !== undefined;
+      above.catalog.lookBelowWith((key) => this.catalog.get(key) !== undefined);
   }
 
   get needs(): Needs {
@@ -62,9 +83,9 @@ export class Planner {
       return registration.multi ? this.ambiguous(registration) : this.stepOf(registration);
     const read = unwrap(dependency);
     if (read !== dependency) return isKey(read) ? this.stepFor(read) : this.broken(read, () => read as TenureError);
-    if (!isKey(read)) return this.modifierStep(read as ModifierData);
+    if (!isKey(read)) return this.stepForModifier(read as ModifierData);
     const builtIn = builtInOf(read);
-    return builtIn ? this.modifier(builtIn, NONE) : this.broken(read, () => this.catalog.notRegistered(read));
+    return builtIn ? this.modifierStep(builtIn, NONE) : this.broken(read, () => this.catalog.notRegistered(read));
   }
 
   /** Finds the steps that a registration's step depends on. */
@@ -87,7 +108,8 @@ export class Planner {
     return (steps[index] ??= this.create(registration, NONE));
   }
 
-  private bind(registration: Registration, args: readonly unknown[]): Step {
+  /** A copy of a registration's step that takes these `supplied` keys from a call's arguments. */
+  bind(registration: Registration, args: readonly unknown[]): Step {
     const signature = `${registration.level}.${registration.index} ${this.idsOf(args)}`;
     let step = (this.bound ??= new Map<string, Step>()).get(signature);
     if (step === undefined) this.bound.set(signature, (step = this.create(registration, args)));
@@ -125,62 +147,19 @@ export class Planner {
     return membersOf(this.catalog.get(key)).map((member) => this.stepOf(member));
   }
 
-  private modifierStep(modifier: ModifierData): Step {
+  private stepForModifier(modifier: ModifierData): Step {
     const kind = modifier[KIND];
-    if (kind === 'lazy') return this.modifier('lazy', [this.stepFor(modifier.target)]);
+    if (kind !== 'all' && kind !== 'optional') return planOf(kind)(this, modifier);
     const key = keyUnder(modifier.target);
     if (!isKey(key)) return this.broken(key, () => key as TenureError);
-    if (kind === 'all') return this.modifier('all', builtInOf(key) ? [this.stepFor(key)] : this.membersOf(key));
-    if (kind === 'optional') {
-      if (!this.catalog.get(key) && !builtInOf(key)) return this.modifier('value', NONE);
-      const supplied = this.suppliedKey(key);
-      return supplied === undefined ? this.stepFor(key) : this.modifier('optional', [this.stepFor(key)], [supplied]);
-    }
-    return this.ownershipStep(
-      kind,
-      key,
-      kind !== 'factory' || tagOf(modifier.target) === 'owned',
-      modifier.args.map(unwrap),
-    );
-  }
-
-  /** `owned`, `factory` and `shared`. */
-  private ownershipStep(kind: string, key: unknown, isPrivate: boolean, given: unknown[]): Step {
-    const target = this.stepFor(key);
-    const registration = this.catalog.follow(target.registration);
-    if (target.op === 'broken') return target;
-    const source = this.sourceOf(key);
-    // An alias of a multi key stands for none of its members.
-    if (source?.lifetime === 'alias' && this.catalog.get(source.deps[0])?.multi) return this.stepFor(source.deps[0]);
-    const unknown = given.findIndex((arg) => !this.catalog.get(arg));
-    if (unknown >= 0 && !builtInOf(given[unknown])) {
-      const arg = given[unknown];
-      return this.broken(arg, () =>
-        isKey(arg) ? this.catalog.notRegistered(arg, 'Declare it with supplied().') : (arg as TenureError),
-      );
-    }
-    const args = given.map((arg) => this.catalog.suppliedBy(arg)?.key);
-    const misuse = findMisuse(this.catalog, {
-      kind,
-      target: { key, lifetime: target.lifetime },
-      registration,
-      isPrivate,
-      given,
-      args,
-    });
-    if (misuse) return this.broken(misuse.message, () => misuse);
-    if (!isPrivate) {
-      return args.length === 0
-        ? this.modifier('factory', [target])
-        : this.modifier('factory', [target], args, () => [this.bind(registration!, args)]);
-    }
-    const handle = this.modifier('owned', [this.stepFor(registration!.key)], args);
-    if (kind === 'owned') return handle;
-    return this.modifier('factory', [kind === 'shared' ? this.modifier('share', [handle], args) : handle], args);
+    if (kind === 'all') return this.modifierStep('all', builtInOf(key) ? [this.stepFor(key)] : this.membersOf(key));
+    if (!this.catalog.get(key) && !builtInOf(key)) return this.modifierStep('value', NONE);
+    const supplied = this.suppliedKey(key);
+    return supplied === undefined ? this.stepFor(key) : this.modifierStep('optional', [this.stepFor(key)], [supplied]);
   }
 
   /** What gives the key's instance in the end, behind every wrapper and alias. */
-  private sourceOf(key: unknown): Registration | undefined {
+  sourceOf(key: unknown): Registration | undefined {
     const registration = this.catalog.get(key);
     return registration && !registration.multi ? layersBehind(registration, this.catalog).pop() : undefined;
   }
@@ -203,19 +182,16 @@ export class Planner {
     return this.bind({ ...source, lifetime: 'transient', in: undefined }, args);
   }
 
-  private modifier(
-    op: Op,
-    deps: readonly Step[],
-    args: readonly unknown[] = NONE,
-    bind = (): readonly Step[] => deps,
-  ): Step {
+  /** The one step for a modifier over these dependencies. `builder` is the engine's code for it, if it brings any. */
+  modifierStep(op: Op, deps: readonly Step[], args: readonly unknown[] = NONE, builder?: object): Step {
     const broken = deps.find((dep) => dep.op === 'broken');
     if (broken) return broken;
     const signature = `${op} ${deps.map((dep) => dep.id).join()} ${this.idsOf(args)}`;
     let step = (this.modifiers ??= new Map<string, Step>()).get(signature);
     if (step === undefined) {
-      step = createStep(op, this.level, undefined, bind());
+      step = createStep(op, this.level, undefined, deps);
       step.args = args;
+      step.builder = builder;
       this.modifiers.set(signature, step);
     }
     return step;
@@ -227,14 +203,19 @@ export class Planner {
     return this.broken(
       key,
       () =>
-        new TenureError('NOT_REGISTERED', `${name} has only multi registrations.`, `Depend on all(${name}).`, {
-          trail,
-        }),
+        new TenureError(
+          'NOT_REGISTERED',
+          `${name} has only multi registrations.`,
+          ADVICE && `Depend on all(${name}).`,
+          {
+            trail,
+          },
+        ),
     );
   }
 
   /** Steps that are broken for the same `reason` are one problem. */
-  private broken(reason: unknown, explain: () => TenureError): Step {
+  broken(reason: unknown, explain: () => TenureError): Step {
     const step = createStep('broken', this.level, undefined, NONE, explain);
     step.args = [reason];
     return step;

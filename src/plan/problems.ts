@@ -1,3 +1,4 @@
+import { ADVICE } from '../errors/flags';
 import { abridge, nameOf } from '../errors/names';
 import { extendPath, TenureError } from '../errors/tenure-error';
 import type { Needs } from './needs';
@@ -15,7 +16,7 @@ export function cycleProblem(chain: Step[], to: Step): TenureError {
   return new TenureError(
     'CIRCULAR_DEPENDENCY',
     `${name} depends on itself.`,
-    `Depend on lazy(${name}) at one point of the cycle, or move what they share into a service of its own.`,
+    ADVICE && `Depend on lazy(${name}) at one point of the cycle, or move what they share into a service of its own.`,
     // A cycle may close at a modifier; the key that the walk went on to from there is the one that repeats.
     { trail: trailOf([...chain, chain.slice(chain.indexOf(to)).find((step) => step.key !== undefined)!]) },
   );
@@ -29,7 +30,7 @@ export function depthProblem(chain: Step[]): TenureError {
   return new TenureError(
     'LIMIT_EXCEEDED',
     `A chain of dependencies is more than ${MAX_DEPTH} deep.`,
-    'Shorten it, or break it with lazy().',
+    ADVICE && 'Shorten it, or break it with lazy().',
     { trail: trailOf(chain).slice(0, MAX_DEPTH + 1) },
   );
 }
@@ -47,26 +48,32 @@ export function culpritChain(start: Step, held: bigint, needs: Needs): Step[] {
 export function captiveProblem(chain: Step[], toCulprit: Step[]): TenureError {
   const holder = chain.at(-1)!;
   const culprit = toCulprit.at(-1)!;
+  const inner = culprit.registration!.in;
+  const outer = holder.registration?.in;
+  const kind = holder.op === 'share' ? 'shared' : outer ? `"${outer}"-scoped` : 'singleton';
+  const held = `${inner ? `"${inner}"-` : ''}${culprit.lifetime} ${nameOf(culprit.key)}`;
+  return new TenureError(
+    'CAPTIVE_DEPENDENCY',
+    `${kind} ${nameOf(subjectOf(holder).key)} would keep ${held} after its scope closes.`,
+    ADVICE && adviceOnCaptive(holder, toCulprit),
+    { trail: trailOf([...chain, ...toCulprit]) },
+  );
+}
+
+function adviceOnCaptive(holder: Step, toCulprit: Step[]): string {
+  const culprit = toCulprit.at(-1)!;
   const [name, direct, held] = [subjectOf(holder), toCulprit.find((step) => step.key !== undefined)!, culprit].map(
     ({ key }) => nameOf(key),
   );
-  const inner = culprit.registration!.in;
-  const outer = holder.registration?.in;
-  const supplied = culprit.lifetime === 'supplied';
-  let fix = `Make ${name} scoped${inner ? ` in "${inner}"` : ''}`;
   if (holder.op === 'share')
-    fix = `A shared instance may use only its id, singletons and what it builds itself: drop ${held}, or use owned(${name})`;
-  else if (supplied && direct !== held)
-    fix += `, or depend on factory(owned(${direct}), [${held}]) and pass the value in`;
-  else if (supplied || inner) fix += `, or pass ${held} to the methods that need it`;
-  else fix += `, or depend on factory(owned(${direct})) to get one for each use`;
-  const kind = holder.op === 'share' ? 'shared' : outer ? `"${outer}"-scoped` : 'singleton';
-  return new TenureError(
-    'CAPTIVE_DEPENDENCY',
-    `${kind} ${name} would keep ${inner ? `"${inner}"-` : ''}${culprit.lifetime} ${held} after its scope closes.`,
-    `${fix}.`,
-    { trail: trailOf([...chain, ...toCulprit]) },
-  );
+    return `A shared instance may use only its id, singletons and what it builds itself: drop ${held}, or use owned(${name}).`;
+  const inner = culprit.registration!.in;
+  const supplied = culprit.lifetime === 'supplied';
+  const makeScoped = `Make ${name} scoped${inner ? ` in "${inner}"` : ''}`;
+  if (supplied && direct !== held)
+    return `${makeScoped}, or depend on factory(owned(${direct}), [${held}]) and pass the value in.`;
+  if (supplied || inner) return `${makeScoped}, or pass ${held} to the methods that need it.`;
+  return `${makeScoped}, or depend on factory(owned(${direct})) to get one for each use.`;
 }
 
 export function invalidGraph(errors: TenureError[]): TenureError {
@@ -74,7 +81,7 @@ export function invalidGraph(errors: TenureError[]): TenureError {
   return new TenureError(
     'INVALID_GRAPH',
     `The graph has ${errors.length} problem${errors.length > 1 ? 's' : ''}.\n\n${list.replace(/^(?=.)/gm, '  ')}`,
-    'Mend each one; "errors" holds them all.',
+    ADVICE && 'Mend each one; "errors" holds them all.',
     { errors },
   );
 }

@@ -55,10 +55,16 @@ export interface Step extends PathNode {
   /** Its class or its factory, if that is all there is to it: no injected fields, `dispose` or arguments. */
   plainClass: (new (...args: unknown[]) => object) | undefined;
   plainFactory: ((...args: unknown[]) => unknown) | undefined;
-  /** Whether an instance has been looked at for warnings, and whether later ones need only the quick look for a disposer. */
-  examined: boolean;
-  ordinary: boolean;
-  /** Where the owner of a singleton keeps it. The plan itself never looks. */
+  /** Whether one of its dependencies is the built-in `Scope`, under any aliases. */
+  takesScope: boolean;
+  /** For a modifier: the engine's code for it. */
+  builder: object | undefined;
+  /** Whether its first instance has been looked at closely, for a disposer that is not its own and for warnings. */
+  isExamined: boolean;
+  /** Whether that found nothing unusual, so that later instances need only the quick look for a disposer. */
+  isOrdinary: boolean;
+  /** The engine's `Route` to it, and a singleton's entry. They are here to spare a lookup: the plan never reads them. */
+  route: object | undefined;
   singleton: unknown;
   /** A constant; an argument's position; or, for a broken step, a function that makes its error. */
   readonly value: unknown;
@@ -72,6 +78,12 @@ export interface Step extends PathNode {
   /** The heaviest chain from here down. */
   height: number;
   check: Check;
+}
+
+/** A way down the plan. */
+export interface Path {
+  readonly step: Step;
+  readonly below: Path | undefined;
 }
 
 export const MAX_DEPTH = 1000;
@@ -94,8 +106,11 @@ export function createStep(
     registration,
     plainClass: undefined,
     plainFactory: undefined,
-    examined: false,
-    ordinary: false,
+    takesScope: false,
+    builder: undefined,
+    isExamined: false,
+    isOrdinary: false,
+    route: undefined,
     singleton: undefined,
     value,
     args: NONE,
@@ -105,6 +120,15 @@ export function createStep(
     height: 0,
     check: Check.Untried,
   };
+}
+
+export function markExamined(step: Step, isOrdinary: boolean): void {
+  step.isExamined = true;
+  step.isOrdinary = isOrdinary;
+}
+
+export function setRoute(step: Step, route: object): void {
+  step.route = route;
 }
 
 /** Whether the step gives a function, and so leaves its target unbuilt. */
@@ -117,13 +141,14 @@ export function weightOf(step: Step): number {
   return isService(step) || step.op === 'alias' ? 1 : 0;
 }
 
-/** Works out a step's height and asynchrony from those of its dependencies. */
+/** Works out a step's `height`, `asynchrony` and `takesScope` from its dependencies. */
 export function measure(step: Step): void {
   const deps = isDeferred(step) ? NONE : step.deps;
   let height = 0;
   let { asynchrony } = step;
   for (let i = 0; i < deps.length; i++) {
     const dep = deps[i];
+    if (dep.op === 'scope' || (dep.op === 'alias' && dep.takesScope)) step.takesScope = true;
     if (dep.height > height) height = dep.height;
     if (dep.asynchrony > asynchrony)
       asynchrony = dep.op === 'singleton' ? Asynchrony.ThroughSingletons : dep.asynchrony;

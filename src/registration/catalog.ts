@@ -1,13 +1,12 @@
+import { ADVICE, WARNINGS } from '../errors/flags';
 import { nameOf } from '../errors/names';
-import { suggest } from '../errors/suggest';
-import { TenureError } from '../errors/tenure-error';
-import { escapesWrapper, overrideMissesHolder } from './child-warnings';
-import { notesOf } from './declaration';
+import { TenureError, type Fix } from '../errors/tenure-error';
+import { childWarnings } from './child-warnings';
+import { decoratorReader } from './decorated';
 import { keyUnder } from './dependencies';
-import { Holders } from './holders';
 import type { Key } from './keys';
-import { declaredLayersBehind, layersBehind, wrappedLayersOf } from './layers';
-import { childAdvice, subclassAdvice } from './miss';
+import { declaredLayersBehind, innermostOf, layersBehind, placeOf } from './layers';
+import { adviceOnMiss } from './miss';
 import { readDecorated } from './read';
 import { createRegistration, layersOf, membersOf, NONE, type Lifetime, type Registration } from './registration';
 import type { Registry } from './registry';
@@ -21,16 +20,15 @@ export class Catalog {
   readonly unwrappable: Key[] = [];
   /** What looks wrong only once everything is counted in, each with the registration that it is about. */
   readonly warnings: [warning: TenureError, about: Registration][] = [];
-  /** Whether a container below this one has the key. Only a miss asks. */
-  isHeldBelow: ((key: unknown) => boolean) | undefined = undefined;
-  private readonly own: Registry;
+  private isHeldBelow: ((key: unknown) => boolean) | undefined = undefined;
+  /** The registry of this level, with the reached classes, overrides and wrappers worked into its table. */
+  readonly own: Registry;
   /** Keys with a wrapper around an alias, here or in a parent. */
   private wrappedAliases: readonly Key[];
   /** What overrides have taken the place of at this level. */
   private replaced: Registration[] | undefined = undefined;
   /** Registrations that are here only because a class given to `register` leads to them. */
   private implied: Registration[] | undefined = undefined;
-  private holders: Holders | undefined = undefined;
 
   constructor(
     registry: Registry,
@@ -46,9 +44,7 @@ export class Catalog {
     for (const override of overrides) this.applyOverride(override);
     for (const key of this.wrappedAliases) this.rewrapAlias(key);
     for (const wrapper of wrappers) this.applyWrapper(wrapper);
-    if (!parent) return;
-    for (const override of overrides) this.warnOfHolders(override, parent);
-    for (const key of this.own.table.keys()) this.warnOfEscape(key, parent);
+    if (WARNINGS && parent) this.warnings.push(...childWarnings(this));
   }
 
   /** The latest registration of the key, here or in a parent. */
@@ -108,21 +104,25 @@ export class Catalog {
     return (registration) => places.has(placeOf(innermostOf(registration)));
   }
 
-  notRegistered(key: unknown, fix?: string): TenureError {
-    const advice = this.isHeldBelow?.(key) ? childAdvice(key) : subclassAdvice(key, this.keys());
-    fix ??= this.unwrappable.includes(key as Key)
-      ? 'decorate() wraps a registration: add one, or remove the wrapper.'
-      : advice
-        ? ''
-        : `Register it, or depend on optional(${nameOf(key)}) if it may be absent.`;
-    const hint = advice ? advice + (fix && ' ') : suggest(key, this.keys());
-    return new TenureError('NOT_REGISTERED', `${nameOf(key)} is not registered.`, hint + fix, {
-      trail: [{ key, lifetime: 'not registered' }],
-    });
+  /** Sets the test for whether a container below this one has a key, which makes for better advice on a miss. */
+  lookBelowWith(isHeldBelow: (key: unknown) => boolean): void {
+    this.isHeldBelow = isHeldBelow;
+  }
+
+  notRegistered(key: unknown, fix?: Fix): TenureError {
+    return new TenureError(
+      'NOT_REGISTERED',
+      `${nameOf(key)} is not registered.`,
+      ADVICE &&
+        adviceOnMiss(key, this.keys(), this.isHeldBelow?.(key) === true, this.unwrappable.includes(key as Key), fix),
+      {
+        trail: [{ key, lifetime: 'not registered' }],
+      },
+    );
   }
 
   /** This catalog, then its parents. */
-  private lineage(): Catalog[] {
+  lineage(): Catalog[] {
     return [this, ...(this.parent?.lineage() ?? NONE)];
   }
 
@@ -130,7 +130,7 @@ export class Catalog {
     const { roots, wrappers, overrides, level } = this.own;
     const reached = new Set<unknown>(roots);
     for (const key of reached) {
-      if (!this.get(key) && typeof key === 'function' && notesOf(key)?.lifetime) this.addDecorated(key);
+      if (!this.get(key) && typeof key === 'function' && lifetimeOf(key)) this.addDecorated(key);
       const changes = [...wrappers, ...overrides].filter((change) => change.key === key);
       for (const member of [...membersOf(this.get(key)), ...changes]) {
         if (member.lifetime === 'singleton' && member.level < level) continue;
@@ -150,7 +150,7 @@ export class Catalog {
       }
     } catch (error) {
       // Reported by whoever needs the class, with their path. An override can still replace it.
-      this.own.add(createRegistration(target, notesOf(target)!.lifetime!, 'broken', error, undefined));
+      this.own.add(createRegistration(target, lifetimeOf(target)!, 'broken', error, undefined));
     }
   }
 
@@ -210,38 +210,6 @@ export class Catalog {
     return { ...this.placeOver(inner, wrapper), inner };
   }
 
-  // The next two warnings are about a registration of the parent's, so that a child for each request warns once.
-
-  private warnOfHolders({ key, use }: Registration, parent: Catalog): void {
-    const inherited = parent.get(key);
-    // A fork gives its override to each level that has the key.
-    if (!inherited || (innermostOf(inherited).replaces && innermostOf(inherited).use === use)) return;
-    const own = innermostOf(this.get(key)!).replaces;
-    if (own && innermostOf(own).level === this.own.level) return;
-    const isSeenHere = (holder: Registration): boolean =>
-      membersOf(this.get(holder.key)).flatMap(wrappedLayersOf).map(placeOf).includes(placeOf(holder));
-    for (const level of parent.lineage()) {
-      const holder = (level.holders ??= new Holders(level.registrations(), level.own.level)).of(key).find(isSeenHere);
-      if (holder) return void this.warnings.push([overrideMissesHolder(key, holder.key), holder]);
-    }
-  }
-
-  private warnOfEscape(key: Key, parent: Catalog): void {
-    const inherited = parent.get(key);
-    if (inherited && !inherited.inner) return;
-    const wrapper = inherited ?? parent.idleWrapperOf(key);
-    const isBare = ({ level, inner, replaces }: Registration): boolean =>
-      level === this.own.level && !inner && !replaces;
-    if (wrapper && membersOf(this.get(key)).some(isBare)) this.warnings.push([escapesWrapper(key), wrapper]);
-  }
-
-  /** A wrapper of a key that nothing registers, here or in a parent. */
-  private idleWrapperOf(key: Key): Registration | undefined {
-    return this.unwrappable.includes(key)
-      ? this.own.wrappers.find((wrapper) => wrapper.key === key)
-      : this.parent?.idleWrapperOf(key);
-  }
-
   private placeOver(original: Registration, cover: Registration): Registration {
     const { eager, multi, fallback } = original;
     const lifetime = this.lifetimeOver(original);
@@ -267,11 +235,6 @@ export class Catalog {
   }
 }
 
-function innermostOf(registration: Registration): Registration {
-  return wrappedLayersOf(registration).pop()!;
-}
-
-/** What a registration has in common with its copies, and with no other. */
-function placeOf({ level, index }: Registration): string {
-  return `${level}.${index}`;
+function lifetimeOf(decorated: Key): Lifetime | undefined {
+  return decoratorReader()?.notesOf(decorated)?.lifetime;
 }

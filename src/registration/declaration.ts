@@ -1,10 +1,12 @@
+import { ADVICE } from '../errors/flags';
 import { nameOf } from '../errors/names';
+import { noteDecoratorUse, provideReader } from './decorated';
 import { optional } from './dependencies';
 import { isKey } from './keys';
 import { lineageOf, originalOf } from './lineage';
 import type { Constructor } from './providers';
 import { invalidRegistration, type FieldSetter } from './registration';
-import { decorators } from './symbols';
+import './symbols';
 
 export interface InjectedField {
   /** A subclass's field of the same identity replaces its parent's. */
@@ -27,21 +29,26 @@ export interface MetadataReader {
   readonly getOwnMetadata?: (name: string, target: object) => unknown;
 }
 
-const NOTES = Symbol.for('tenure.notes');
+const NOTES = /* @__PURE__ */ Symbol.for('tenure.notes');
 const USELESS_TYPES: unknown[] = [Object, Function, String, Number, Boolean, Symbol, BigInt, Array, Promise];
 /** Never registered, so it gives `undefined` and the parameter takes its default. */
-const LEFT_OUT = optional(Symbol('default value'));
+const LEFT_OUT = /* @__PURE__ */ optional(/* @__PURE__ */ Symbol('default value'));
 const PASSES_ALL_ON = /\bconstructor\s*\(\s*\.\.\.([\w$]+)\s*\)\s*\{[^{}]*?\bsuper\(\s*\.\.\.\1\s*\)/;
 
 function ownValue(holder: unknown, property: symbol): unknown {
   return holder ? Object.getOwnPropertyDescriptor(holder, property)?.value : undefined;
 }
 
+export function provideDeclarationReader(): void {
+  provideReader({ notesOf, isDescribed, declaredFields, declaredParameters });
+}
+
 /** The notes in a class's decorator metadata, made on first need. */
 export function notesIn(metadata: object): ClassNotes {
   const notes = (ownValue(metadata, NOTES) as ClassNotes | undefined) ?? { options: {}, parameters: [], fields: [] };
   Object.defineProperty(metadata, NOTES, { value: notes });
-  decorators.used = true;
+  provideDeclarationReader();
+  noteDecoratorUse();
   return notes;
 }
 
@@ -51,7 +58,6 @@ export function notesOf(target: unknown): ClassNotes | undefined {
 
 /** Whether one of our decorators touched the class or any of its parents. */
 export function isDescribed(target: object): boolean {
-  if (!decorators.used) return false;
   const constructor = target as Constructor;
   const metadata = constructor[Symbol.metadata] ?? originalOf(constructor)?.[Symbol.metadata];
   return Boolean(metadata) && lineageOf(constructor).some(notesOf);
@@ -70,7 +76,7 @@ export function declaredParameters(target: Constructor, lead: number): readonly 
   if (!declarer) return readParameters(target, [], undefined, lead);
   const deps = listedDeps(declarer);
   if (!deps) return readParameters(declarer, notesOf(declarer)?.parameters ?? [], typesOf(declarer), lead);
-  if (!Array.isArray(deps)) throw invalidRegistration(declarer, '"deps" is not valid.', 'Make it a list.');
+  if (!Array.isArray(deps)) throw invalidRegistration(declarer, '"deps" is not valid.', ADVICE && 'Make it a list.');
   return deps.slice(lead);
 }
 
@@ -119,7 +125,8 @@ function readParameters(
       throw invalidRegistration(
         target,
         `The type of constructor parameter ${i + 1} is unknown: ${whyUnknown(types, type)}.`,
-        "List the dependencies in deps or, with legacy decorators, mark the parameter with @inject(Key). Another container's @inject does not count.",
+        ADVICE &&
+          "List the dependencies in deps or, with legacy decorators, mark the parameter with @inject(Key). Another container's @inject does not count.",
       );
     }
   }

@@ -1,7 +1,8 @@
+import { ADVICE } from '../errors/flags';
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { isKey, tagOf, type Key, type Typed, type Untyped } from './keys';
-import type { Factory, Lazy, Owned } from './products';
+import type { Owned } from './products';
 import { KIND } from './symbols';
 
 /** A key with an instruction: `optional(Key)`, `lazy(Key)` and the rest. */
@@ -24,11 +25,9 @@ export type Resolved<D> = D extends string | symbol
 
 export type ResolvedAll<D extends readonly unknown[]> = { -readonly [I in keyof D]: Resolved<D[I]> };
 
-type ModifierKind = 'optional' | 'all' | 'lazy' | 'owned' | 'factory' | 'shared' | 'forwardRef';
-
 /** A modifier as it is at run time. */
 export interface ModifierData {
-  readonly [KIND]: ModifierKind;
+  readonly [KIND]: string;
   readonly target: unknown;
   readonly args: readonly unknown[];
 }
@@ -47,11 +46,6 @@ export function all<T = Untyped>(key: KeyRef<T>): Modifier<T[]> {
   return modify('all', key, isKeyRef(key));
 }
 
-/** A function that resolves on its first call, from the holder's owner. It may break a cycle. */
-export function lazy<T = Untyped>(dependency: Dependency<T>): Modifier<Lazy<T>> {
-  return modify('lazy', dependency, isDependency(dependency));
-}
-
 /** The same as the key, but read when the graph is planned: for circular imports. */
 export function forwardRef(read: () => string | symbol): ForwardRef<Untyped>;
 /** The same as the key, but read when the graph is planned: for circular imports. */
@@ -60,38 +54,15 @@ export function forwardRef(read: () => Key): ForwardRef<unknown> {
   return modify('forwardRef', read, typeof read === 'function');
 }
 
-/** A handle to a scoped or transient key, built in a private scope that closes with the handle. */
-export function owned<T = Untyped>(key: KeyRef<T>): OwnedModifier<T> {
-  return modify('owned', key, isKeyRef(key));
-}
-
-/** A function that builds a transient, or an `owned` handle, with its arguments as the listed `supplied` keys. */
-export function factory<T = Untyped, const Args extends readonly KeyRef[] = []>(
-  key: KeyRef<T> | Typed<T, 'owned'>,
-  args?: Args,
-): Modifier<Factory<ResolvedAll<Args>, T>> {
-  if (args !== undefined && !Array.isArray(args)) {
-    throw new TenureError(
-      'INVALID_REGISTRATION',
-      `factory() was given ${kindOf(args)} as its list.`,
-      'Write factory(Key, [A, B]).',
-    );
-  }
-  return modify('factory', key, isKeyRef(key) || tagOf(key) === 'owned', [...(args ?? [])]);
-}
-
-/** A function that gives a handle to the one instance for an id. The last handle disposes it. */
-export function shared<T = Untyped, Id = Untyped>(
-  key: KeyRef<T>,
-  id: KeyRef<Id>,
-): Modifier<Factory<[id: Id], Owned<T>>> {
-  return modify('shared', key, isKeyRef(key), [id]);
-}
-
-function modify<M>(kind: ModifierKind, target: unknown, fits: boolean, args: unknown[] = []): M {
+/** Makes a modifier. `fits` says whether `target` is of a sort that it takes. */
+export function modify<M>(kind: string, target: unknown, fits: boolean, args: unknown[] = []): M {
   const wrong = fits ? args.filter((arg) => !isKeyRef(arg)) : [target];
   if (wrong.length > 0) {
-    throw new TenureError('INVALID_REGISTRATION', `${kind}() was given ${kindOf(wrong[0])}.`, keyAdvice(wrong[0]));
+    throw new TenureError(
+      'INVALID_REGISTRATION',
+      `${kind}() was given ${kindOf(wrong[0])}.`,
+      ADVICE && keyAdvice(wrong[0]),
+    );
   }
   return { [KIND]: kind, target, args } as M;
 }
@@ -102,7 +73,7 @@ export function keyAdvice(wrong: unknown): string {
     : 'Use a class, a token, a string or a symbol.';
 }
 
-function isKeyRef(thing: unknown): boolean {
+export function isKeyRef(thing: unknown): boolean {
   return isKey(thing) || tagOf(thing) === 'forwardRef';
 }
 
@@ -113,7 +84,7 @@ export function isDependency(thing: unknown): thing is Dependency {
 /** Reads a `forwardRef`; anything else is returned as it is. One that cannot be read gives its error. */
 export function unwrap(dependency: unknown): unknown {
   if (typeof dependency !== 'object' || tagOf(dependency) !== 'forwardRef') return dependency;
-  const fix = 'Make it return a key, and resolve only after every module has loaded.';
+  const fix = ADVICE && 'Make it return a key, and resolve only after every module has loaded.';
   try {
     const key = ((dependency as ModifierData).target as () => unknown)();
     return isKey(key) ? key : new TenureError('INVALID_REGISTRATION', `A forwardRef gave ${kindOf(key)}.`, fix);

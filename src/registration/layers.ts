@@ -40,3 +40,12 @@ export function wrappedLayersOf(outermost: Registration): Registration[] {
   for (let layer: Registration | undefined = outermost; layer; layer = layer.inner) layers.push(layer);
   return layers;
 }
+
+export function innermostOf(registration: Registration): Registration {
+  return wrappedLayersOf(registration).pop()!;
+}
+
+/** What a registration has in common with its copies, and with no other. */
+export function placeOf({ level, index }: Registration): string {
+  return `${level}.${index}`;
+}

@@ -1,7 +1,7 @@
 import { BOOLEAN, checkFields, FUNCTION, NAME, rules, type Rule, type Rules } from '../errors/arguments';
+import { ADVICE, WARNINGS } from '../errors/flags';
 import { kindOf } from '../errors/names';
-import { TenureError } from '../errors/tenure-error';
-import { declaredFields, declaredParameters, isDescribed, notesOf } from './declaration';
+import { TenureError, type Fix } from '../errors/tenure-error';
 import { isDependency, keyAdvice } from './dependencies';
 import { isKey, type Key } from './keys';
 import { lineageOf } from './lineage';
@@ -14,6 +14,7 @@ import {
   type PlacementFields,
   type Registration,
 } from './registration';
+import { decoratorReader } from './decorated';
 import { addWarnings, addWarningsOfCall, type Role } from './warnings';
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
@@ -51,11 +52,11 @@ const SUPPLIED = rules({ in: NAME });
 const VALUE = rules({ ...PLACEMENT, dispose: DISPOSE });
 
 export function readService(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
-  if (typeof key === 'function' && !isDescribed(key)) {
+  if (typeof key === 'function' && !decoratorReader()?.isDescribed(key)) {
     if (provider === undefined ? key.length === 0 : hasOnlyDeps(provider)) {
       const fields = provider as { deps: unknown[] } | undefined;
       const registration = createPlainRegistration(key, lifetime, fields ? checkDeps(key, fields.deps) : NONE);
-      addWarnings(registration, fields, 'service', false);
+      if (WARNINGS) addWarnings(registration, fields, 'service', false);
       return registration;
     }
   }
@@ -83,7 +84,7 @@ export function readAlias(key: unknown, target: unknown, options: unknown): Regi
     throw invalidRegistration(
       key,
       `Its target is ${kindOf(target)}.`,
-      target === undefined ? CIRCULAR_IMPORT : keyAdvice(target),
+      ADVICE && (target === undefined ? CIRCULAR_IMPORT : keyAdvice(target)),
     );
   return { ...createRegistration(key, 'alias', 'alias', undefined, options as PlacementFields), deps: [target] };
 }
@@ -108,7 +109,7 @@ export function readOverride(key: unknown, provider: unknown): Registration {
     throw invalidRegistration(
       key,
       'useValue is borrowed as it is, so it takes no other field.',
-      'Remove them, or use useFactory.',
+      ADVICE && 'Remove them, or use useFactory.',
     );
   }
   return createRegistration(key, 'transient', 'value', useValue, undefined);
@@ -117,51 +118,61 @@ export function readOverride(key: unknown, provider: unknown): Registration {
 /** What one call of `register` adds. */
 export function readClasses(classes: readonly unknown[]): Registration[] {
   const registrations = classes.flatMap((target) => readDecorated(target, classes.length === 2));
-  addWarningsOfCall(registrations);
+  if (WARNINGS) addWarningsOfCall(registrations);
   return registrations;
 }
 
 /** A decorated class's registration, then the alias that it `provides`, if any. */
 export function readDecorated(target: unknown, isOneOfTwo = false): Registration[] {
   check(target, undefined, ALIAS);
-  const notes = notesOf(target);
-  if (notes?.lifetime === undefined) throw undecorated(target, isOneOfTwo);
+  const notes = decoratorReader()?.notesOf(target);
+  if (notes?.lifetime === undefined)
+    throw invalidRegistration(
+      target,
+      'It has no lifetime decorator of its own.',
+      ADVICE && adviceOnUndecorated(target, isOneOfTwo),
+    );
   const { provides, multi, fallback, ...provider } = notes.options;
   if (!('provides' in notes.options)) return [readService(target, notes.lifetime, notes.options)];
   return [readService(target, notes.lifetime, provider), readAlias(provides, target, { multi, fallback })];
 }
 
-function undecorated(target: Key, isOneOfTwo: boolean): TenureError {
+function adviceOnUndecorated(target: Key, isOneOfTwo: boolean): string {
   let fix = 'Add @singleton(), @scoped() or @transient(), or register it with the method of that name.';
-  if (typeof target === 'function' && lineageOf(target as Constructor).some((each) => notesOf(each)?.lifetime)) {
+  if (
+    typeof target === 'function' &&
+    lineageOf(target as Constructor).some((each) => decoratorReader()?.notesOf(each)?.lifetime)
+  ) {
     fix += ' A lifetime is not inherited: if another decorator replaces the class, put the lifetime above that one.';
   }
   if (isOneOfTwo) {
     fix += ' register() takes a list of classes: for a key and its class, write singleton(Key, { useClass: Class }).';
   }
-  return invalidRegistration(target, 'It has no lifetime decorator of its own.', fix);
+  return fix;
 }
 
 function check(key: unknown, options: unknown, allowed: Rules): asserts key is Key {
   if (!isKey(key)) {
-    const fix = key === undefined ? CIRCULAR_IMPORT : keyAdvice(key);
+    const fix = ADVICE && (key === undefined ? CIRCULAR_IMPORT : keyAdvice(key));
     throw new TenureError('INVALID_REGISTRATION', `The key is ${kindOf(key)}.`, fix);
   }
 
   checkFields(options, allowed, refuseFields, key);
 }
 
-/** The slips that habits from other containers lead to. */
-const HINTS: [slip: string, hint: string][] = [
-  ['are a function', 'To give a class, write { useClass: ... }. '],
-  ['"0" is not', 'To give dependencies, write { deps: [...] }. '],
-  ['"useValue" is not a field', 'A ready value is registered with value(). '],
-  ['"eager" is not a field', 'Only a singleton can be eager. '],
-  ['"in" is not a field', 'Only scoped and supplied keys take "in". '],
-];
+function refuseFields(key: unknown, problem: string, fix: Fix, stray?: unknown): TenureError {
+  return invalidRegistration(key, problem, ADVICE && hintFor(stray) + fix);
+}
 
-function refuseFields(key: unknown, problem: string, fix: string): TenureError {
-  return invalidRegistration(key, problem, (HINTS.find(([slip]) => problem.includes(slip))?.[1] ?? '') + fix);
+/** For the slips that habits from other containers lead to. */
+function hintFor(stray: unknown): string {
+  const hints = new Map<unknown, string>([
+    ['0', 'To give dependencies, write { deps: [...] }. '],
+    ['useValue', 'A ready value is registered with value(). '],
+    ['eager', 'Only a singleton can be eager. '],
+    ['in', 'Only scoped and supplied keys take "in". '],
+  ]);
+  return typeof stray === 'function' ? 'To give a class, write { useClass: ... }. ' : (hints.get(stray) ?? '');
 }
 
 function readProvider(key: Key, lifetime: ServiceLifetime, provider: ProviderFields = {}, role: Role): Registration {
@@ -181,7 +192,7 @@ function readProvider(key: Key, lifetime: ServiceLifetime, provider: ProviderFie
           : lead > 0
             ? 'Its wrapper has no class or factory.'
             : 'It is not a class, so it needs a class or factory.',
-      'Give exactly one of useClass, useFactory and useAsyncFactory.',
+      ADVICE && 'Give exactly one of useClass, useFactory and useAsyncFactory.',
     );
   }
   const recipe = useFactory ? 'factory' : useAsyncFactory ? 'asyncFactory' : 'class';
@@ -189,22 +200,23 @@ function readProvider(key: Key, lifetime: ServiceLifetime, provider: ProviderFie
   registration.init = provider.init;
   registration.dispose = provider.dispose;
 
-  const described = recipe === 'class' && isDescribed(use);
-  const deps = provider.deps ?? (described ? declaredParameters(use as Constructor, lead) : undefined);
+  const reader = decoratorReader();
+  const described = recipe === 'class' && reader?.isDescribed(use) === true;
+  const deps = provider.deps ?? (described ? reader.declaredParameters(use as Constructor, lead) : undefined);
   if (deps !== undefined) registration.deps = checkDeps(key, deps);
   else if (use.length > lead) {
     throw invalidRegistration(
       key,
       `Its ${recipe === 'class' ? 'constructor' : 'factory'} has parameters, but no dependencies are declared.`,
-      'List them in deps, or write deps: [] if they are optional.',
+      ADVICE && 'List them in deps, or write deps: [] if they are optional.',
     );
   }
-  const fields = described ? declaredFields(use as Constructor) : undefined;
+  const fields = described ? reader.declaredFields(use as Constructor) : undefined;
   if (fields?.length) {
     registration.deps = [...registration.deps, ...fields.map((field) => field.dependency)];
     registration.fields = fields.map((field) => field.set);
   }
-  addWarnings(registration, provider, role, described);
+  if (WARNINGS) addWarnings(registration, provider, role, described);
   return registration;
 }
 
@@ -214,7 +226,7 @@ function checkDeps(key: Key, deps: readonly unknown[]): readonly unknown[] {
   const copy = new Array<unknown>(deps.length);
   for (let i = 0; i < copy.length; i++) {
     const dep = (copy[i] = deps[i]);
-    if (!isDependency(dep)) throw invalidRegistration(key, `deps[${i}] is ${kindOf(dep)}.`, keyAdvice(dep));
+    if (!isDependency(dep)) throw invalidRegistration(key, `deps[${i}] is ${kindOf(dep)}.`, ADVICE && keyAdvice(dep));
   }
   return copy;
 }

@@ -1,5 +1,5 @@
 import { nameOf } from '../errors/names';
-import { TenureError } from '../errors/tenure-error';
+import { TenureError, type Fix } from '../errors/tenure-error';
 import type { Key } from './keys';
 import type { Disposer } from './providers';
 
@@ -104,7 +104,7 @@ export function suspectRegistration(key: unknown, problem: string, fix: string):
   return new TenureError('SUSPECT_REGISTRATION', problem, fix, { trail: [{ key, lifetime: 'suspect' }] });
 }
 
-export function invalidRegistration(key: unknown, problem: string, fix: string): TenureError {
+export function invalidRegistration(key: unknown, problem: string, fix: Fix): TenureError {
   return new TenureError('INVALID_REGISTRATION', `${nameOf(key)} cannot be registered. ${problem}`, fix, {
     trail: [{ key, lifetime: 'invalid' }],
   });

@@ -1,3 +1,4 @@
+import { ADVICE } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Key } from './keys';
@@ -28,7 +29,11 @@ export class Registry {
     const { key, multi, fallback } = registration;
     const existing = this.table.get(key);
     if (registration.in !== undefined && this.scopes && !this.scopes.includes(registration.in)) {
-      throw invalidRegistration(key, `There is no scope named "${registration.in}".`, scopeAdvice(this.scopes));
+      throw invalidRegistration(
+        key,
+        `There is no scope named "${registration.in}".`,
+        ADVICE && scopeAdvice(this.scopes),
+      );
     }
     if (existing !== undefined) {
       if (multi && existing.multi && fallback === existing.fallback) registration.previous = existing;
@@ -37,7 +42,8 @@ export class Registry {
         throw new TenureError(
           'DUPLICATE_REGISTRATION',
           `${nameOf(key)} is already registered.`,
-          'Use override() to replace it, multi: true on each to keep them all, or fallback: true on a default.',
+          ADVICE &&
+            'Use override() to replace it, multi: true on each to keep them all, or fallback: true on a default.',
           { trail: [existing] },
         );
       }

@@ -7,8 +7,3 @@ wellKnown.metadata ??= Symbol.for('Symbol.metadata');
 
 /** Tells tokens and modifiers apart. Registered, so that two installed copies of the package agree. */
 export const KIND = Symbol.for('tenure.kind');
-
-const DECORATORS = Symbol.for('tenure.decorators');
-
-/** Lets a program without decorators skip looking for them on each class. Global, again for the sake of two copies. */
-export const decorators = ((globalThis as { [DECORATORS]?: { used: boolean } })[DECORATORS] ??= { used: false });

@@ -3,9 +3,9 @@ import { TenureError } from '../errors/tenure-error';
 import { ownerBehind } from '../inspect/inside';
 import { printable } from '../inspect/printable';
 import { isEntry, type Entry, type Part } from '../ownership/entry';
-import { describeHold } from '../ownership/holds';
+import { isLink } from '../ownership/link';
+import { describeHold } from '../ownership/overdue';
 import type { Owner } from '../ownership/owner';
-import { describeOwner, State } from '../ownership/state';
 import type { Scope } from '../scope';
 import { callersIn } from './origin';
 
@@ -27,27 +27,26 @@ export function assertNoLeaks(container: Scope): void {
   const hint = root.host.settings.debug ? '' : ' To see where each was opened, use new Container({ debug: true }).';
   throw new TenureError(
     'LEAK',
-    `${leaks.length === 1 ? '1 thing is' : `${leaks.length} things are`} still open in ${describeOwner(root)}:\n\n${list(leaks)}`,
+    `${leaks.length === 1 ? '1 thing is' : `${leaks.length} things are`} still open in ${root.describe()}:\n\n${list(leaks)}`,
     `Dispose each scope and handle, and release each lease: "await using" does it for you.${hint}`,
   );
 }
 
 /** A child container is meant to stay, and a private scope is its handle's affair. */
 function openScope(owner: Owner): Leak[] {
-  if (owner.isContainer || owner.privacy) return [];
-  const closing = owner.state === State.Open ? '' : ', which has not finished closing';
-  return [{ what: describeOwner(owner) + closing, origin: owner.origin }];
+  if (owner.isContainer || owner.isPrivate()) return [];
+  const closing = owner.isOpen ? '' : ', which has not finished closing';
+  return [{ what: owner.describe() + closing, origin: owner.origin }];
 }
 
 function openHandles(owner: Owner): Leak[] {
-  const entries = owner.entries().reverse();
+  const entries = owner.entries.toArray().reverse();
   const injected = injectedInto(entries.filter(({ source }) => source.lifetime !== 'transient'));
   return entries
     .filter((entry) => entry.extras?.scope && entry.value !== undefined && !injected.has(entry))
     .map(({ source, extras }) => ({
-      what: `${source.lifetime === 'shared' ? 'a shared' : 'an owned'} handle to ${nameOf(source.key)}, held by ${describeOwner(owner)}`,
-      // An async build has lost its caller by the time of the handle, but had it when it opened the private scope.
-      origin: source.lifetime === 'owned' ? extras!.scope!.origin : extras!.origin,
+      what: `${source.lifetime === 'shared' ? 'a shared' : 'an owned'} handle to ${nameOf(source.key)}, held by ${owner.describe()}`,
+      origin: extras!.origin,
     }));
 }
 
@@ -55,14 +54,15 @@ function openHandles(owner: Owner): Leak[] {
 function injectedInto(holders: Entry[]): Set<Part> {
   const parts = new Set<Part>(holders.flatMap((holder) => holder.parts ?? []));
   for (const part of parts) {
-    const inner = isEntry(part) ? part.parts : part.remembers ? part.got : undefined;
-    for (const each of inner ?? []) if (!(isEntry(each) && each.extras?.movable)) parts.add(each);
+    const inner = isEntry(part) ? part.parts : isLink(part) && part.memo ? part.got : undefined;
+    for (const each of inner ?? []) if (!(isEntry(each) && each.extras?.isMovable)) parts.add(each);
   }
   return parts;
 }
 
-function openLeases({ holds }: Owner): Leak[] {
-  return [...(holds ?? [])]
+function openLeases(owner: Owner): Leak[] {
+  return owner
+    .holds()
     .filter(({ kind }) => kind === 'leases')
     .map((hold) => ({ what: describeHold(hold), origin: hold.origin }));
 }

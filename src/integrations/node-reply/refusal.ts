@@ -1,4 +1,4 @@
-import { startTimer } from '../../ownership/sweep';
+import { startTimer } from '../../ownership/wait';
 import { isGone, whenOver } from './connection';
 import { intercept } from './intercept';
 import type { NodeReply } from './reply';

@@ -1,6 +1,6 @@
 import { kindOf, summarize } from '../../errors/names';
 import { invalidArgument, TenureError } from '../../errors/tenure-error';
-import { disposedError } from '../../ownership/state';
+import { closingOf } from '../../ownership/closing';
 import type { Outcome } from '../../registration/products';
 import { OWNER, type Scope } from '../../scope';
 import type { ScopeOptions } from '../options';
@@ -77,8 +77,8 @@ export class Layer {
   /** After `close`: an error if the scope should have succeeded, but something else closed it first. */
   missedCommit(): TenureError | undefined {
     const owner = this.scope[OWNER];
-    if (!this.commits || owner.closing!.outcome.status === 'succeeded') return undefined;
-    if (owner.closing!.forced) return unavailable(disposedError(owner));
+    if (!this.commits || closingOf(owner)!.outcome.status === 'succeeded') return undefined;
+    if (closingOf(owner)!.isForced) return unavailable(owner.disposedError());
     return new TenureError(
       'SCOPE_DISPOSED',
       'A good reply was not sent, because the scope of its request had closed without succeeding.',

@@ -1,4 +1,4 @@
-import { runtimeOf } from '../../build/instances';
+import { runtimeOf } from '../../engine/runtime';
 import { checkFields, DURATION, FUNCTION, NAME, rules } from '../../errors/arguments';
 import { invalidArgument, type TenureError } from '../../errors/tenure-error';
 import { scopeAdvice } from '../../registration/registry';

@@ -6,8 +6,8 @@ import type { Owner } from '../../ownership/owner';
 /** The names of what is in the scope, or in its private scopes, with a disposer that asks for the outcome. */
 export function outcomeTakers(owner: Owner): string[] {
   return owner
-    .subtree((child) => child.privacy !== undefined)
-    .flatMap((each) => each.entries().filter(takesOutcome))
+    .subtree((child) => child.isPrivate())
+    .flatMap((each) => each.entries.toArray().filter(takesOutcome))
     .map(({ source }) => nameOf(source.key));
 }
 

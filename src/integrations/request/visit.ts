@@ -1,5 +1,5 @@
 import { TenureError } from '../../errors/tenure-error';
-import { startTimer } from '../../ownership/sweep';
+import { startTimer } from '../../ownership/wait';
 import type { Outcome } from '../../registration/products';
 import { OWNER } from '../../scope';
 import { Activity } from './activity';

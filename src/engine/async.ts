@@ -1,0 +1,184 @@
+// Building what has to wait. Only the steps on a way to something async and unbuilt come here, each as a task.
+import { Phase, type Entry } from '../ownership/entry';
+import { Hold } from '../ownership/hold';
+import type { Owner } from '../ownership/owner';
+import { Rollback } from '../ownership/rollback';
+import { ScopeLink } from '../ownership/scope-link';
+import type { TraceEnd } from '../ownership/settings';
+import { Asynchrony, isCached, isService, type Path, type Step } from '../plan/step';
+import { isAsync, NONE } from '../registration/registration';
+import { builderOf, type Args } from './builder';
+import { BuildFailure } from './failures';
+import { entryFor, homeOf, phaseIn } from './homes';
+import { make } from './instantiate';
+import { keep } from './keep';
+import { findUnbuilt } from './preflight';
+import { routeOf } from './route';
+import { Task } from './task';
+
+/** Gets a step's value for `consumer`, which receives it in `slot`, now or later. */
+export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, slot: number): void {
+  try {
+    const path = step.asynchrony === Asynchrony.None ? undefined : pathToUnbuilt(step, owner, args, consumer);
+    if (path === undefined) consumer.receive(false, routeOf(step, owner).engine()(owner, args, consumer.parts), slot);
+    else if (isCached(step)) startOrJoin(path, homeOf(step, owner), consumer, slot);
+    else if (step.builder !== undefined) builderOf(step)!.startTask!(path, owner, args, consumer, slot);
+    else if (step.op === 'optional' && !owner.supplyOf(step.args[0])) consumer.receive(false, undefined, slot);
+    else new StepTask(path, owner, args, undefined, consumer, slot).start();
+  } catch (error) {
+    consumer.receive(true, error, slot);
+  }
+}
+
+/** Follows the way that an earlier search found, since a new search at each level would be quadratic. */
+function pathToUnbuilt(step: Step, owner: Owner, args: Args, consumer: Task): Path | undefined {
+  const known = consumer.takePathTo(step);
+  // A task does no harm to something that has become synchronous, unless another build has come to it meanwhile.
+  const stillHolds =
+    known !== undefined &&
+    (isCached(step) ? phaseIn(homeOf(step, owner), step) === Phase.Unbuilt : step.op !== 'share');
+  return stillHolds ? known : findUnbuilt(step, owner, args, true);
+}
+
+function startOrJoin(path: Path, home: Owner, consumer: Task, slot: number): void {
+  const pending = home.cached(path.step)?.task as Task | undefined;
+  if (pending !== undefined) return pending.join(consumer, consumer, slot);
+  const entry = entryFor(path.step, home);
+  const task = new StepTask(path, home, NONE, entry, consumer, slot);
+  entry.startTask(task);
+  task.start();
+}
+
+/**
+ * Asks for all of a step's dependencies at once, and makes its value when the last has come. If one fails, the others
+ * are settled before it says so.
+ */
+class StepTask extends Task {
+  private readonly values: unknown[];
+  private failures: unknown[] | undefined = undefined;
+  /** Dependencies still pending. Starts at 1 so that a synchronous answer cannot finish the step early. */
+  private pending = 1;
+
+  constructor(
+    { step, below }: Path,
+    owner: Owner,
+    private readonly args: Args,
+    /** Its entry, if it is a singleton or scoped. */
+    private readonly entry: Entry | undefined,
+    consumer: Task,
+    slot: number,
+  ) {
+    super(step, owner, below, consumer, consumer, slot, false);
+    this.values = new Array<unknown>(step.deps.length);
+  }
+
+  protected ask(): void {
+    const { deps } = this.step;
+    for (let i = 0; i < deps.length && this.failures === undefined; i++) {
+      this.pending++;
+      obtain(deps[i], this.owner, this.args, this, i);
+    }
+    if (--this.pending === 0) this.makeValue();
+  }
+
+  receive(failed: boolean, result: unknown, slot: number): void {
+    if (failed) (this.failures ??= []).push(result);
+    else this.values[slot] = result;
+    if (--this.pending === 0) this.makeValue();
+  }
+
+  private makeValue(): void {
+    const { step, owner, failures, values, entry } = this;
+    if (failures !== undefined) return this.finish(true, new BuildFailure(step, failures[0], failures));
+    if (!isService(step)) return this.finish(false, step.op === 'all' ? values : values[0]);
+    const closed = owner.isTearingDown ? owner : owner.impatientOwner();
+    if (closed !== undefined) return this.finish(true, closed.disposedError(step));
+    if (entry?.phase === Phase.Live) {
+      // A constructor that was told of the last dependency before this task has resolved the step itself.
+      Rollback.unattended(this.parts.splice(0), undefined);
+      return this.finish(false, entry.value);
+    }
+    const traced = owner.host.settings.tracer?.('construct', step, owner);
+    if (isAsync(step.registration!)) void this.constructAsync(traced);
+    else this.construct(traced);
+  }
+
+  private construct(traced: TraceEnd | undefined): void {
+    let value: unknown;
+    try {
+      value = this.runProvider(undefined, undefined);
+      this.keepUnlessLate(value);
+    } catch (error) {
+      return this.conclude(traced, undefined, true, error);
+    }
+    this.conclude(traced, undefined, false, value);
+  }
+
+  private async constructAsync(traced: TraceEnd | undefined): Promise<void> {
+    const { step, owner } = this;
+    const { recipe, init } = step.registration!;
+    const hold = new Hold(owner, 'builds', step);
+    const link = step.takesScope ? new ScopeLink(owner) : undefined;
+    if (link) this.parts.push(link);
+    let value: unknown;
+    try {
+      value = this.runProvider(undefined, undefined);
+      if (recipe === 'asyncFactory') value = await (link ? link.follow(value) : value);
+      try {
+        if (init && !owner.isDisposing) await this.runInit(init, value, link);
+      } catch (error) {
+        this.keepForRollback(value);
+        throw error;
+      }
+      this.keepUnlessLate(value);
+    } catch (error) {
+      return this.conclude(traced, hold, true, error);
+    }
+    this.conclude(traced, hold, false, value);
+  }
+
+  private runInit(init: (instance: unknown) => unknown, instance: unknown, link: ScopeLink | undefined): unknown {
+    const run = (): unknown => this.runProvider(init, instance);
+    return link ? link.follow(link.run(run)) : run();
+  }
+
+  /** Calls `init` on the instance if given, and else the constructor or factory. Meanwhile, to ask for it is a cycle. */
+  private runProvider(init: ((instance: unknown) => unknown) | undefined, instance: unknown): unknown {
+    const outer = this.enter();
+    this.entry?.startBuilding();
+    try {
+      return init ? init(instance) : make(this.step, this.owner, this.values, this.parts, 0);
+    } finally {
+      this.entry?.stopBuilding();
+      this.leave(outer);
+    }
+  }
+
+  private keepUnlessLate(value: unknown): void {
+    const { step, owner, values } = this;
+    const isLate = owner.isDisposing || (owner.impatientOwner() !== undefined && values.includes(value));
+    if (!isLate) return keep(step, owner, value, values, this.args, this.entry, this.parts, 0);
+    this.keepForRollback(value);
+    throw owner.disposedError();
+  }
+
+  private keepForRollback(value: unknown): void {
+    const { step, owner, values } = this;
+    // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
+    if (step.registration!.dispose || !values.includes(value))
+      keep(step, owner, value, values, this.args, undefined, this.parts, 0);
+  }
+
+  private conclude(traced: TraceEnd | undefined, hold: Hold | undefined, failed: boolean, result: unknown): void {
+    if (failed) this.discardIfLate();
+    traced?.(failed);
+    hold?.release();
+    this.finish(failed, failed ? new BuildFailure(this.step, result) : result);
+  }
+
+  private finish(failed: boolean, result: unknown): void {
+    if (this.entry === undefined) return this.endForConsumer(failed, result);
+    this.entry.endTask();
+    this.endForAll(failed, result);
+  }
+}

@@ -1,0 +1,112 @@
+// An async call: `resolveAsync`, or `.async()` on a function.
+import { extendPath, type TenureError } from '../errors/tenure-error';
+import { isEntry, Phase, type Part } from '../ownership/entry';
+import { Hold } from '../ownership/hold';
+import type { Link } from '../ownership/link';
+import type { Owner } from '../ownership/owner';
+import { Rollback } from '../ownership/rollback';
+import { subjectOf, type Path, type Step } from '../plan/step';
+import { obtain } from './async';
+import type { Args } from './builder';
+import { BuildFailure, cycleError, explain } from './failures';
+import { MAX_RECURSION, type Route } from './route';
+import { currentTask, PromiseWaiter, Task, type Waiter } from './task';
+
+/** With `buildOnly` it gives nothing, and so does not unwrap an instance that has a `then` method. */
+export async function resolveAsync(
+  route: Route,
+  owner: Owner,
+  args: Args,
+  link: Link | undefined,
+  buildOnly = false,
+): Promise<unknown> {
+  const wasTearingDown = owner.isTearingDown;
+  const path = route.preflight(owner, args, true);
+  let value: unknown;
+  if (path === undefined) {
+    const parts: Part[] = [];
+    try {
+      value = route.attempt(owner, args, link, parts);
+    } catch (error) {
+      throw await rollBack(parts, error);
+    }
+  } else {
+    const waiter = new PromiseWaiter();
+    const call = new CallTask(route, owner, args, link, path, waiter);
+    // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
+    const hold = new Hold(owner, 'builds', subjectOf(route.step));
+    try {
+      call.start();
+      await waiter.done;
+    } catch (error) {
+      // Made again here, where the stack trace leads back to the caller.
+      throw extendPath(error as TenureError, []);
+    } finally {
+      hold.release();
+    }
+    const impatient = owner.isTearingDown ? undefined : owner.impatientOwner();
+    if (impatient) throw route.refusal(impatient);
+    // The holder of the function may have been rolled back in that turn, with all that it had got.
+    if (hasLostPart(call.parts, route.step)) throw route.refusal(owner);
+    value = waiter.value;
+  }
+  if (!wasTearingDown && owner.isTearingDown) throw route.refusal(owner);
+  if (buildOnly) return undefined;
+  return link?.memo ? link.memo.valueOr(value) : value;
+}
+
+/** The task at the top of a call. It delivers the value, or rolls back what was made for the call. */
+class CallTask extends Task {
+  constructor(
+    private readonly route: Route,
+    owner: Owner,
+    private readonly args: Args,
+    private readonly link: Link | undefined,
+    path: Path,
+    waiter: Waiter,
+  ) {
+    const caller = currentTask();
+    if (caller !== undefined) refuseRecursion(caller, route.step, owner, args);
+    super(route.step, owner, path, caller, waiter, 0, true);
+    link?.memo?.setCall(this);
+  }
+
+  protected ask(): void {
+    obtain(this.step, this.owner, this.args, this, 0);
+  }
+
+  receive(failed: boolean, result: unknown): void {
+    if (failed) return void this.rollBackAndFail(result);
+    this.route.deliver(this.owner, result, this.parts, this.link);
+    this.finish(false, result);
+  }
+
+  private async rollBackAndFail(thrown: unknown): Promise<void> {
+    this.finish(true, await rollBack(this.parts, thrown));
+  }
+
+  private finish(failed: boolean, result: unknown): void {
+    this.link?.memo?.setCall(undefined);
+    this.end(failed, result);
+  }
+}
+
+function refuseRecursion(caller: Task, step: Step, owner: Owner, args: Args): void {
+  const earlier = [...caller.withWaiters()].filter((task) => task.isCall && task.step === step);
+  if (earlier.length >= MAX_RECURSION || (args.length === 0 && earlier.some((task) => task.owner === owner)))
+    throw cycleError(step);
+}
+
+/** An injected handle does not count: its holder may have ended it on purpose. */
+function hasLostPart(parts: Part[], { op }: Step): boolean {
+  for (const part of parts) {
+    const hasEnded = isEntry(part) && part.phase === Phase.Ended;
+    if (hasEnded && (part.extras?.scope === undefined || op === 'owned' || op === 'share')) return true;
+  }
+  return false;
+}
+
+/** Gives the error for the caller. */
+async function rollBack(parts: Part[], thrown: unknown): Promise<TenureError> {
+  return explain(thrown, await Rollback.whole(parts, BuildFailure.causeOf(thrown)));
+}

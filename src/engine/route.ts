@@ -1,0 +1,169 @@
+import { COMPILER } from '../errors/flags';
+import { isEntry, Phase, type Part } from '../ownership/entry';
+import { markOutOfOrder, type Link } from '../ownership/link';
+import type { Host, Owner } from '../ownership/owner';
+import { Rollback } from '../ownership/rollback';
+import { Asynchrony, setRoute, subjectOf, type Path, type Step } from '../plan/step';
+import type { Args } from './builder';
+import { countCollected } from './collected';
+import { compilation, tryCompile, type Build, type CompilerRoute } from './compile';
+import { asyncRequired, BuildFailure, cycleError, explain, scopeRequired } from './failures';
+import { interpret } from './interpret';
+import { findScoped, findUnbuilt } from './preflight';
+
+/** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
+export const MAX_RECURSION = 200;
+
+/** A container lists its routes, to tell them when to `forget`. */
+export interface RouteHost extends Host {
+  addRoute(route: Route): void;
+}
+
+/** `owner` is any owner that follows the step's plan. */
+export function routeOf(step: Step, owner: Owner): Route {
+  return (step.route as Route | undefined) ?? new Route(step, owner.host.containers[step.level]);
+}
+
+/** A step that someone has asked for. It guards the build, chooses between interpreting and compiling, and rolls back. */
+export class Route implements CompilerRoute {
+  /** The answer, once it can no longer change: a built singleton, or a value. */
+  constant: unknown = undefined;
+  /** Other compiled code calls this directly, once it is there. */
+  compiled: Build | undefined = undefined;
+  isWritten = false;
+
+  private interpreted: Build | undefined = undefined;
+  private calls = 0;
+  private hasSucceeded = false;
+  private mayBeAsync: boolean;
+  private mayNeedScope: boolean;
+  /** How many of its calls are on the stack, and the owner of the innermost. */
+  private depth = 0;
+  private activeIn: Owner | undefined = undefined;
+
+  constructor(
+    readonly step: Step,
+    private readonly container: Owner,
+  ) {
+    this.mayBeAsync = step.asynchrony !== Asynchrony.None;
+    this.mayNeedScope = step.needs !== 0n;
+    setRoute(step, this);
+    (container.host as RouteHost).addRoute(this);
+  }
+
+  /** A synchronous call. `link` is that of the function or the provider that makes it, if any. */
+  resolve(owner: Owner, args: Args, link: Link | undefined): unknown {
+    const wasTearingDown = owner.isTearingDown;
+    const unbuilt = this.preflight(owner, args, false);
+    if (unbuilt !== undefined) throw asyncRequired(unbuilt);
+    const parts: Part[] = [];
+    let value: unknown;
+    try {
+      value = this.attempt(owner, args, link, parts);
+    } catch (error) {
+      throw explain(error, Rollback.now(parts, BuildFailure.causeOf(error)));
+    }
+    // A constructor has closed the scope, so the value is about to be disposed.
+    if (!wasTearingDown && owner.isTearingDown) throw this.refusal(owner);
+    return value;
+  }
+
+  /** Throws what can be known before building, and gives the way to anything async that is unbuilt. */
+  preflight(owner: Owner, args: Args, mayJoin: boolean): Path | undefined {
+    if (!owner.isOpen) {
+      if (owner.isClosed) throw this.refusal(owner);
+      // An ancestor may have sorted its entries already, without what this call is about to take.
+      if (!owner.isTearingDown) markOutOfOrder(owner, true);
+    }
+    if (this.mayNeedScope && owner.isContainer) {
+      const chain = findScoped(this.step);
+      if (chain) throw scopeRequired(chain);
+      this.mayNeedScope = false;
+    }
+    return this.mayBeAsync ? findUnbuilt(this.step, owner, args, mayJoin) : undefined;
+  }
+
+  /** Builds and delivers. On a failure it leaves what it made in `parts`, for the caller to roll back. */
+  attempt(owner: Owner, args: Args, link: Link | undefined, parts: Part[]): unknown {
+    const { activeIn } = this;
+    if ((activeIn === owner && args.length === 0) || this.depth === MAX_RECURSION) throw cycleError(this.step);
+    this.activeIn = owner;
+    this.depth++;
+    owner.countBuildOnStack(1);
+    let value: unknown;
+    try {
+      value = this.engine()(owner, args, parts);
+    } finally {
+      this.activeIn = activeIn;
+      this.depth--;
+      owner.countBuildOnStack(-1);
+    }
+    this.deliver(owner, value, parts, link);
+    return value;
+  }
+
+  /** What builds it, unguarded: the interpreter, until it has been asked for often enough to be compiled. */
+  engine(): Build {
+    if (this.compiled !== undefined) return this.compiled;
+    if (COMPILER && this.calls++ === compilation.afterCalls) this.compile();
+    // Bound rather than wrapped, which spares a stack frame for each nested private scope.
+    return this.compiled ?? (this.interpreted ??= interpret.bind(undefined, this.step));
+  }
+
+  /** Hands a finished build to the caller. No instance holds `parts`, unless through `link`. */
+  deliver(owner: Owner, value: unknown, parts: Part[], link: Link | undefined): void {
+    if (!this.hasSucceeded) this.learnFromSuccess();
+    if (parts.length > 0) {
+      const [first] = parts;
+      const isHandle = this.step.op === 'owned' || this.step.op === 'share';
+      // A `lazy` keeps what it got, so that is not its caller's to move.
+      if (isHandle && isEntry(first)) first.note({ isMovable: link?.memo === undefined });
+      if (owner.isContainer) countCollected(owner, parts, link?.affectsOrder === true);
+    }
+    if (link === undefined) return;
+    link.record([this.step], parts);
+    // The caller of a build that ends during a teardown is refused, and so is any later one.
+    if (!owner.isTearingDown) link.memo?.remember(value);
+  }
+
+  /** The error for a call whose owner, or an owner around it, has begun to tear down. */
+  refusal(owner: Owner): Error {
+    return owner.disposedError(subjectOf(this.step));
+  }
+
+  findConstant(): { readonly value: unknown } | undefined {
+    const { container } = this;
+    let { step } = this;
+    while (step.op === 'alias') step = step.deps[0];
+    if (container.isTearingDown) return undefined;
+    if (step.op === 'value') return step.needs === 0n ? step : undefined;
+    const home = step.op === 'singleton' ? container.host.containers[step.level] : undefined;
+    const entry = home?.cached(step);
+    return entry?.phase === Phase.Live ? entry : undefined;
+  }
+
+  markWritten(): void {
+    this.isWritten = true;
+  }
+
+  /** Drops the instances that it has at hand, and starts to warm up again. */
+  forget(): void {
+    this.hasSucceeded = this.isWritten = false;
+    this.constant = this.compiled = undefined;
+    this.calls = 0;
+  }
+
+  private learnFromSuccess(): void {
+    this.hasSucceeded = true;
+    this.constant = this.findConstant()?.value;
+    this.mayBeAsync = this.step.asynchrony === Asynchrony.Direct;
+  }
+
+  private compile(): void {
+    const { container } = this;
+    const { jit, tracer } = container.host.settings;
+    // Compiled code never calls the tracer.
+    if (COMPILER && jit && tracer === undefined && !container.isTearingDown)
+      this.compiled = tryCompile(this.step, (step) => routeOf(step, container));
+  }
+}

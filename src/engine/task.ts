@@ -1,0 +1,185 @@
+import type { Part } from '../ownership/entry';
+import type { Owner } from '../ownership/owner';
+import { Rollback } from '../ownership/rollback';
+import type { Path, Step } from '../plan/step';
+import { BuildFailure, cycleError } from './failures';
+
+/**
+ * Is told once how a build ended, and never throws. `slot` is the number that it gave when it asked, so that one
+ * waiter can ask for many things. A promise would not do: it unwraps an instance that has a `then` method, and it costs
+ * a turn for each service between an async one and the caller.
+ */
+export interface Waiter {
+  receive(failed: boolean, result: unknown, slot: number): void;
+}
+
+interface Joiner {
+  /** The build that is held up by this wait, if any. */
+  readonly task: Task | undefined;
+  readonly waiter: Waiter;
+  readonly slot: number;
+}
+
+/** Going down to a dependency, or back up, takes several frames. Past this many levels it goes on in a new turn. */
+const MAX_LEVELS_ON_STACK = 100;
+
+// These two describe the call stack, of which there is one.
+let levelsOnStack = 0;
+let current: Task | undefined;
+
+/** The async build whose code is on the call stack. It is known until that code's first `await`. */
+export function currentTask(): Task | undefined {
+  return current;
+}
+
+/** One async build, and who waits for it. That graph is how a cycle made at run time is found before it deadlocks. */
+export abstract class Task implements Waiter {
+  /** What was made for it so far. */
+  readonly parts: Part[] = [];
+  private joiners: Joiner[] | undefined = undefined;
+  private hasEnded = false;
+  /** Whether user code began it or a task above it. The plan has no cycles, so only such a task can close one. */
+  private readonly isNested: boolean;
+
+  constructor(
+    readonly step: Step,
+    readonly owner: Owner,
+    /** The way on to something async that was last seen unbuilt, starting at a dependency. */
+    private path: Path | undefined,
+    private starter: Task | undefined,
+    private readonly waiter: Waiter,
+    private readonly slot: number,
+    /** Whether it stands for a call, such as `resolveAsync`, rather than for a dependency. */
+    readonly isCall: boolean,
+  ) {
+    this.isNested = starter !== undefined && (isCall || starter.isNested);
+  }
+
+  /** Asks for what it needs. */
+  protected abstract ask(): void;
+  abstract receive(failed: boolean, result: unknown, slot: number): void;
+
+  start(): void {
+    if (levelsOnStack === MAX_LEVELS_ON_STACK) return this.startInNewTurn();
+    const outer = this.enter();
+    levelsOnStack++;
+    try {
+      this.ask();
+    } finally {
+      levelsOnStack--;
+      this.leave(outer);
+    }
+  }
+
+  /** The known way to something unbuilt, if it starts at this dependency. It is given once. */
+  takePathTo(step: Step): Path | undefined {
+    const { path } = this;
+    if (path === undefined || path.step !== step) return undefined;
+    this.path = undefined;
+    return path;
+  }
+
+  /** Adds a waiter. `task` is the build that it holds up, which must not be one that this task is waiting for. */
+  join(task: Task | undefined, waiter: Waiter, slot: number): void {
+    if (task && (this.isCall || task.isNested) && task.withWaiters().has(this)) throw cycleError(this.step);
+    const joiner = { task, waiter, slot };
+    if (this.joiners === undefined) this.joiners = [joiner];
+    else this.joiners.push(joiner);
+  }
+
+  /** This task and all that wait for it, as far as they are unfinished. */
+  withWaiters(): Set<Task> {
+    const tasks = new Set<Task>([this]);
+    for (const { starter, joiners = [] } of tasks) {
+      for (const waiter of [starter, ...joiners.map(({ task }) => task)])
+        if (waiter && !waiter.hasEnded) tasks.add(waiter);
+    }
+    return tasks;
+  }
+
+  /** What comes after its owner has stopped waiting is disposed at once. */
+  discardIfLate(): void {
+    if (this.owner.isDisposing) Rollback.unattended(this.parts.splice(0), this.owner.disposedError());
+  }
+
+  /** Makes this the current task, and gives the one to pass to `leave`. */
+  protected enter(): Task | undefined {
+    const outer = current;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- this is what "current" means
+    current = this;
+    return outer;
+  }
+
+  protected leave(outer: Task | undefined): void {
+    current = outer;
+  }
+
+  /** Ends a build that was for one consumer. What it made is that consumer's to hold or to roll back. */
+  protected endForConsumer(failed: boolean, result: unknown): void {
+    for (const part of this.parts) this.starter!.parts.push(part);
+    this.end(failed, result);
+  }
+
+  /** Ends a build that several callers may wait for. It belongs to none of them, so it rolls itself back. */
+  protected endForAll(failed: boolean, result: unknown): void {
+    if (failed) this.rollBackAndEnd(result);
+    else this.end(false, result);
+  }
+
+  /** Tells whoever started it, then those who joined. */
+  protected end(failed: boolean, result: unknown): void {
+    const { joiners } = this;
+    this.hasEnded = true;
+    this.starter = this.joiners = undefined;
+    this.tell(joiners, failed, result);
+  }
+
+  private tell(joiners: Joiner[] | undefined, failed: boolean, result: unknown): void {
+    if (levelsOnStack === MAX_LEVELS_ON_STACK) return this.tellInNewTurn(joiners, failed, result);
+    levelsOnStack++;
+    try {
+      this.waiter.receive(failed, result, this.slot);
+      if (joiners !== undefined)
+        for (let i = 0; i < joiners.length; i++) joiners[i].waiter.receive(failed, result, joiners[i].slot);
+    } finally {
+      levelsOnStack--;
+    }
+  }
+
+  // The rare ways are methods of their own, since a function that holds a closure pays for it on every call.
+
+  private startInNewTurn(): void {
+    void Promise.resolve().then(() => this.start());
+  }
+
+  private tellInNewTurn(joiners: Joiner[] | undefined, failed: boolean, result: unknown): void {
+    void Promise.resolve().then(() => this.tell(joiners, failed, result));
+  }
+
+  private rollBackAndEnd(thrown: unknown): void {
+    void Rollback.whole(this.parts, BuildFailure.causeOf(thrown)).then((errors) =>
+      this.end(true, new BuildFailure(undefined, thrown, errors)),
+    );
+  }
+}
+
+/** A waiter that has a promise. The promise gives nothing, so that it cannot unwrap the value. */
+export class PromiseWaiter implements Waiter {
+  value: unknown = undefined;
+  readonly done: Promise<void>;
+  private resolve!: () => void;
+  private reject!: (error: unknown) => void;
+
+  constructor() {
+    this.done = new Promise((resolve, reject) => {
+      this.resolve = resolve;
+      this.reject = reject;
+    });
+  }
+
+  receive(failed: boolean, result: unknown): void {
+    if (failed) return this.reject(result);
+    this.value = result;
+    this.resolve();
+  }
+}

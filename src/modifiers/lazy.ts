@@ -1,0 +1,84 @@
+import type { Builder } from '../engine/builder';
+import { resolveAsync } from '../engine/resolve-async';
+import { routeOf } from '../engine/route';
+import { currentTask, PromiseWaiter, type Task } from '../engine/task';
+import { isObject } from '../ownership/disposer';
+import { Phase, type Entry } from '../ownership/entry';
+import { taggedEntry } from '../ownership/entry-tag';
+import { Link, type Memo } from '../ownership/link';
+import type { Owner } from '../ownership/owner';
+import { defineModifier } from '../plan/planner';
+import { isDependency, modify, type Dependency, type Modifier } from '../registration/dependencies';
+import type { Untyped } from '../registration/keys';
+import type { Lazy } from '../registration/products';
+import { NONE } from '../registration/registration';
+
+/** A function that resolves on its first call, from the holder's owner. It may break a cycle. */
+export const lazy = /* @__PURE__ */ defineModifier(
+  'lazy',
+  (planner, { target }) => planner.modifierStep('lazy', [planner.stepFor(target)], NONE, builder),
+  function lazy<T = Untyped>(dependency: Dependency<T>): Modifier<Lazy<T>> {
+    return modify('lazy', dependency, isDependency(dependency));
+  },
+);
+
+class LazyMemo implements Memo {
+  hasValue = false;
+  call: Task | undefined = undefined;
+  private value: unknown = undefined;
+  /** The value's entry, which tells when it has been disposed. */
+  private entry: Entry | undefined = undefined;
+
+  constructor(private readonly owner: Owner) {}
+
+  setCall(call: Task | undefined): void {
+    this.call = call;
+  }
+
+  remember(value: unknown): void {
+    if (this.hasValue) return;
+    this.hasValue = true;
+    this.value = value;
+    const entry = isObject(value) ? taggedEntry(value) : undefined;
+    // An object with no disposer may carry the tag of an unrelated scope, whose provider only passed it on.
+    if (entry?.phase === Phase.Live && this.owner.isWithin(entry.owner)) this.entry = entry;
+  }
+
+  valueOr(value: unknown): unknown {
+    return this.hasValue ? this.value : value;
+  }
+
+  liveValue(): unknown {
+    const { entry } = this;
+    if (entry !== undefined && entry.phase !== Phase.Live) throw entry.owner.disposedError(entry.source);
+    return this.value;
+  }
+}
+
+const builder: Builder = {
+  build(step, owner, _, parts): Lazy<unknown> {
+    const route = routeOf(step.deps[0], owner);
+    const memo = new LazyMemo(owner);
+    const link = new Link(owner, true, memo);
+    parts.push(link);
+
+    const get = (): unknown => {
+      if (!memo.hasValue) return route.resolve(owner, NONE, link);
+      if (owner.isClosed) throw route.refusal(owner);
+      return memo.liveValue();
+    };
+    const joinAndGet = async (): Promise<unknown> => {
+      if (!memo.hasValue) {
+        const waiter = new PromiseWaiter();
+        memo.call!.join(currentTask(), waiter, 0);
+        await waiter.done;
+        if (owner.isTearingDown) throw route.refusal(owner);
+      }
+      return get();
+    };
+    // Not an async function: it would pass the value on some turns after the last check that the owner is open.
+    get.async = (): Promise<unknown> =>
+      memo.hasValue || memo.call !== undefined ? joinAndGet() : resolveAsync(route, owner, NONE, link);
+    return get;
+  },
+};
