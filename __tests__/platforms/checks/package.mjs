@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
@@ -78,13 +78,11 @@ checks.set('the core loads no framework, Node module or other entry point', asyn
       logLevel: 'silent',
     });
     const code = Object.keys(metafile.inputs).filter((path) => path !== '<stdin>');
-    const sources = code.flatMap((path) => [
-      path,
-      ...(readFileSync(join(install, path), 'utf8').match(/^\/\/ src\/.*/gm) ?? []),
-    ]);
+    const maps = code.map((path) => join(install, `${path}.map`)).filter((path) => existsSync(path));
+    const sources = maps.flatMap((path) => JSON.parse(readFileSync(path, 'utf8')).sources);
     assert.ok(sources.some((path) => path.includes('/ownership/')));
     assert.deepEqual(
-      sources.filter((path) => /\/(integrations|testing|inspect|cli)\b/.test(path)),
+      sources.filter((path) => /\/(integrations|testing|inspect|react|cli)\b/.test(path)),
       [],
     );
   }
@@ -139,7 +137,7 @@ checks.set("a leak report starts at the user's own frame, in either build", asyn
       (function openScope() { app.createScope(); })();
       try { assertNoLeaks(app); } catch ({ message }) { console.log(message); }`,
   });
-  for (const flags of [[], ['--conditions=module']]) {
+  for (const flags of [[], ['--enable-source-maps'], ['--conditions=module']]) {
     assert.equal((await run(folder, [NODE, ...flags, 'leak.mjs'])).match(/^\s+at (\w+)/m)[1], 'openScope');
   }
 });

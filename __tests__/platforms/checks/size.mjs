@@ -7,21 +7,24 @@ import { HERE } from '../support/tools.mjs';
 
 export const checks = new Map();
 
-const TARGET = 12_000;
+/** For `Container` and `token` in a browser's production bundle. */
+const TARGET = 20_000;
 /** The target is missed, so the check fails only on growth past this. */
-const CEILING = 41_000;
+const CEILING = 24_500;
 
 const gzipped = (code) => gzipSync(code, { level: 9 }).length;
 const kb = (bytes) => `${(bytes / 1000).toFixed(1)} KB`;
 const row = (name, ...cells) => name.padEnd(34) + cells.map((cell) => cell.padStart(10)).join('');
 const sizeRow = (name, { code }) => row(name, kb(Buffer.byteLength(code)), kb(gzipped(code)));
 
-async function bundle(contents, resolveDir) {
+async function bundle(contents, resolveDir, conditions = ['production']) {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir },
     bundle: true,
     minify: true,
     format: 'esm',
+    platform: 'browser',
+    conditions,
     target: 'es2022',
     legalComments: 'none',
     sourcemap: 'external',
@@ -48,15 +51,17 @@ function shareRows({ code, map }) {
     .map(({ name, minified, saved }) => row(`  ${name}`, kb(minified), kb(saved)));
 }
 
-checks.set(`the core is under the ceiling of ${kb(CEILING)}`, async () => {
+checks.set(`Container and token are under the ceiling of ${kb(CEILING)}`, async () => {
   const install = await bareInstall();
-  const core = await bundle("export * from 'tenure-di'", install);
+  const least = "export { Container, token } from 'tenure-di'";
+  const core = await bundle(least, install);
   const size = gzipped(core.code);
   const report = [
     row('', 'minified', 'gzipped'),
-    sizeRow('tenure-di', core),
+    sizeRow('Container and token', core),
     ...shareRows(core),
-    sizeRow('tenure-di, Container and token', await bundle("export { Container, token } from 'tenure-di'", install)),
+    sizeRow('all of tenure-di', await bundle("export * from 'tenure-di'", install)),
+    sizeRow('Container and token, development', await bundle(least, install, ['development'])),
     sizeRow(
       'tsyringe with reflect-metadata',
       await bundle("import 'reflect-metadata'; export * from 'tsyringe'", HERE),
@@ -66,4 +71,25 @@ checks.set(`the core is under the ceiling of ${kb(CEILING)}`, async () => {
   ].join('\n');
   assert.ok(size <= CEILING, report);
   return report;
+});
+
+checks.set('a bundle has the code of a modifier or of the decorators only if it imports them', async () => {
+  const install = await bareInstall();
+  const filesIn = async (names) => {
+    const { code, map } = await bundle(`export { Container, ${names} } from 'tenure-di'`, install);
+    assert.doesNotMatch(code, /new Function|SUSPECT_REGISTRATION|UNCLEAR_DISPOSAL/);
+    return map.sources.join();
+  };
+  const least = await filesIn('token');
+  const fileOf = {
+    lazy: 'modifiers/lazy',
+    factory: 'modifiers/factory',
+    owned: 'modifiers/handle',
+    shared: 'modifiers/shared',
+    singleton: 'registration/declaration',
+  };
+  for (const [name, file] of Object.entries(fileOf)) {
+    assert.ok(!least.includes(`${file}.ts`), `${file} is in every bundle`);
+    assert.ok((await filesIn(name)).includes(`${file}.ts`), `${name} lacks ${file}`);
+  }
 });
