@@ -4,10 +4,10 @@ import { typical } from './statistics.mjs';
 
 const [PANEL_WIDTH, LABEL_WIDTH, BAR_WIDTH, ROW, HEAD, TOP] = [460, 180, 200, 20, 44, 30];
 
-/** One panel for each scenario with a target. A bar's length is speed, against the fastest container there. */
+/** One panel for each headline scenario. A bar's length is speed, against the fastest container there. */
 export function drawChart(results) {
-  const names = Object.keys(results).filter((name) => scenarios[name].targets);
-  const panelHeight = HEAD + ROW * (Object.keys(results[names[0]]).length - 1);
+  const names = Object.keys(results).filter((name) => scenarios[name].isHeadline);
+  const panelHeight = HEAD + ROW * (Math.max(...names.map((name) => Object.keys(results[name]).length)) - 1);
   const panels = names.map((name, i) => {
     const rows = Object.entries(results[name])
       .filter(([entrant]) => entrant !== 'by hand')

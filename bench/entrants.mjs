@@ -1,19 +1,22 @@
 // Each entrant loads to the same few functions, used as its own docs advise. `describe` is what decorators or static
-// fields do as classes load, and is not timed.
+// fields do as classes load, and is not timed. `serve` gives a function that makes one web request, and `test` one that
+// runs a test with a mock.
 import { reachedFrom } from './graphs.mjs';
 
 const byName = (service) => service.name;
 const byClass = (service) => service.Class;
+const named = (services, name) => services.find((service) => service.name === name);
+/** What a container that knows nothing async registers for a web request. The request brings the other two. */
+const withoutRequestValues = (services) => services.filter(({ name }) => name !== 'user' && name !== 'connection');
 
 async function tenure(options) {
   const { Container } = await import('../dist/node/index.mjs');
-  return {
+  const entrant = {
     keyOf: byClass,
     create(services) {
       const container = new Container(options);
-      for (const { lifetime, Class, classes, isAsync } of services) {
-        if (isAsync) container.scoped(Class, { deps: classes, useAsyncFactory: async (dep) => new Class(dep) });
-        else if (lifetime === 'singleton') container.singleton(Class, { deps: classes });
+      for (const { lifetime, Class, classes } of services) {
+        if (lifetime === 'singleton') container.singleton(Class, { deps: classes });
         else if (lifetime === 'scoped') container.scoped(Class, { deps: classes });
         else container.transient(Class, { deps: classes });
       }
@@ -22,12 +25,61 @@ async function tenure(options) {
     resolve: (from, key) => from.resolve(key),
     open: (container) => container.createScope(),
     close: (scope) => scope.dispose(),
+    serve(services, connect) {
+      const [User, Handler] = [named(services, 'user').Class, services.at(-1).Class];
+      const { Class, classes } = named(services, 'connection');
+      const container = entrant
+        .create(withoutRequestValues(services))
+        .supplied(User)
+        .scoped(Class, { deps: classes, useAsyncFactory: connect });
+      return (user) => container.withScope((scope) => scope.supply(User, user).resolveAsync(Handler));
+    },
+    test(services, mocked, mock) {
+      const [container, Root] = [entrant.create(services), services.at(-1).Class];
+      return async () => {
+        const fork = container.fork().override(mocked.Class, { useValue: mock });
+        const root = fork.resolve(Root);
+        await fork.dispose();
+        return root;
+      };
+    },
+  };
+  return entrant;
+}
+
+/** For a container with no async providers: the request awaits the connection, and ends it. */
+function serveWithValues({ create, resolve, open, close }, addValue) {
+  return (services, connect) => {
+    const container = create(withoutRequestValues(services));
+    return async (user) => {
+      const scope = open(container);
+      addValue(scope, 'user', user);
+      const connection = await connect(resolve(container, 's0'));
+      try {
+        addValue(scope, 'connection', connection);
+        return resolve(scope, 'handler');
+      } finally {
+        await close(scope);
+        await connection.dispose();
+      }
+    };
+  };
+}
+
+/** For a container with no fork: each test registers everything anew. */
+function testAfresh({ create, resolve, close }, override) {
+  return (services, mocked, mock) => async () => {
+    const container = create(services);
+    override(container, mocked.name, mock);
+    const root = resolve(container, services.at(-1).name);
+    await close(container);
+    return root;
   };
 }
 
 async function inferdi(options) {
   const { Container } = await import('@inferdi/inferdi');
-  return {
+  const entrant = {
     keyOf: byName,
     create(services) {
       const container = new Container(options);
@@ -37,6 +89,11 @@ async function inferdi(options) {
     resolve: (from, key) => from.get(key),
     open: (container) => container.createScope(),
     close: (scope) => scope.dispose(),
+  };
+  return {
+    ...entrant,
+    serve: serveWithValues(entrant, (scope, name, value) => scope.registerValue(name, value)),
+    test: testAfresh(entrant, (container, name, mock) => container.override(name, mock)),
   };
 }
 
@@ -102,8 +159,8 @@ async function typedInject() {
 
 /** CLASSIC injection is what its docs advise on Node, for speed of resolving. */
 async function awilix() {
-  const { asClass, createContainer, InjectionMode } = await import('awilix');
-  return {
+  const { asClass, asValue, createContainer, InjectionMode } = await import('awilix');
+  const entrant = {
     keyOf: byName,
     create(services) {
       const container = createContainer({ injectionMode: InjectionMode.CLASSIC });
@@ -117,6 +174,8 @@ async function awilix() {
     open: (container) => container.createScope(),
     close: (scope) => scope.dispose(),
   };
+  const addValue = (container, name, value) => container.register(name, asValue(value));
+  return { ...entrant, serve: serveWithValues(entrant, addValue), test: testAfresh(entrant, addValue) };
 }
 
 async function tsyringe() {
@@ -181,6 +240,22 @@ function byHand() {
     resolve: (from, key) => (typeof key === 'number' ? from.singletons[key] : key(from)),
     open: ({ singletons }) => ({ singletons, dispose: undefined }),
     close: (scope) => scope.dispose(),
+    serve(_, connect) {
+      const scoped = withoutRequestValues(services).filter(({ lifetime }) => lifetime === 'scoped');
+      return write(`(connect) => {
+        ${declare(singletons)}
+        return async (user) => {
+          const connection = await connect(s0);
+          ${declare(scoped)}
+          try { return ${use(services.at(-1))}; }
+          finally { log.dispose(); await transaction.dispose(); await connection.dispose(); }
+        };
+      }`)(connect);
+    },
+    test(_, mocked, mock) {
+      const rest = declare(services.filter((service) => service !== mocked));
+      return write(`(${mocked.name}) => async () => { ${rest} return ${services.at(-1).name}; }`)(mock);
+    },
   };
 }
 

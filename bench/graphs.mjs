@@ -6,7 +6,7 @@ export const counters = { disposals: 0 };
 /** The engine's one copy of a string, as a literal in source is. Any other would slow the peers' string keys. */
 const asLiteral = (text) => Object.keys({ [text]: true })[0];
 
-/** Turns rows of [name, lifetime, dependency names, isDisposable] into services. The last is the root. */
+/** Turns rows of [name, lifetime, dependency names, disposal] into services. The last is the root. */
 function define(rows) {
   const byName = new Map();
   return rows.map(([text, lifetime, depTexts = [], disposable = false]) => {
@@ -14,7 +14,7 @@ function define(rows) {
     const names = depTexts.map(asLiteral);
     const source = `return class ${name.toUpperCase()} {
       constructor(${names.join(', ')}) { this.${name}Ready = true; ${names.map((dep) => `this.${dep} = ${dep};`).join(' ')} }
-      ${disposable ? 'dispose() { counters.disposals++; }' : ''}
+      ${disposable ? `${disposable === 'async' ? 'async ' : ''}dispose() { counters.disposals++; }` : ''}
     }`;
     const deps = names.map((dep) => byName.get(dep));
     const Class = new Function('counters', source)(counters);
@@ -57,14 +57,18 @@ export const wide = () =>
     ['root', 'transient', times(10, (i) => `t${i}`)],
   ]);
 
-/** 8 scoped services, 3 of them disposable, and 4 transients, over 2 singletons. */
-export const request = () =>
+/**
+ * 8 scoped services, 3 of them disposable, and 4 transients, over 2 singletons. For the web, two of the disposers are
+ * async, and the session takes a user that the request supplies.
+ */
+export const request = ({ isWeb = false } = {}) =>
   define([
     ...singletons(2),
-    ['connection', 'scoped', ['s0'], true],
-    ['transaction', 'scoped', ['connection'], true],
+    ...(isWeb ? [['user', 'supplied']] : []),
+    ['connection', 'scoped', ['s0'], isWeb ? 'async' : true],
+    ['transaction', 'scoped', ['connection'], isWeb ? 'async' : true],
     ['log', 'scoped', ['s1'], true],
-    ['session', 'scoped', ['log']],
+    ['session', 'scoped', isWeb ? ['log', 'user'] : ['log']],
     ['users', 'scoped', ['transaction', 'log']],
     ['orders', 'scoped', ['transaction', 'log']],
     ['stock', 'scoped', ['transaction']],

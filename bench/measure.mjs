@@ -1,4 +1,6 @@
 // One entrant in one scenario, in a process of its own. It warms up, and then takes one sample each time it is asked.
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { entrants } from './entrants.mjs';
 import { scenarios } from './scenarios.mjs';
 
@@ -6,7 +8,13 @@ const WARM_UP_MS = 400;
 const BATCH_MS = 20;
 
 const [scenarioName, entrantName] = process.argv.slice(2);
-const scenario = scenarios[scenarioName].setUp(await entrants[entrantName].load());
+const { setUp, once } = scenarios[scenarioName];
+const scenario = once ? { sample: sampleInNewProcess } : setUp(await entrants[entrantName].load());
+
+function sampleInNewProcess() {
+  const script = fileURLToPath(new URL('once.mjs', import.meta.url));
+  return Number(execFileSync(process.execPath, [script, scenarioName, entrantName], { encoding: 'utf8' }));
+}
 
 async function batch(count) {
   const start = performance.now();

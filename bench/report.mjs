@@ -34,14 +34,9 @@ function ratios(results, names, withRange) {
     names.map((name) => {
       const samples = results[name];
       const peer = fastestPeer(samples);
-      const cells = TENURE.map((entrant, i) => {
+      const cells = TENURE.map((entrant) => {
         const { median, least, most } = ratio(samples[peer], samples[entrant]);
-        const target = scenarios[name].targets?.[i];
-        const notes = [
-          withRange && `${least.toFixed(2)} to ${most.toFixed(2)}`,
-          target && `target ${target}${median < target ? ', **missed**' : ''}`,
-        ].filter(Boolean);
-        return `${median.toFixed(2)} (${notes.join('; ')})`;
+        return `${median.toFixed(2)}×${withRange ? ` (${least.toFixed(2)} to ${most.toFixed(2)})` : ''}`;
       });
       return [scenarios[name].title, peer, ...cells];
     }),
@@ -51,15 +46,30 @@ function ratios(results, names, withRange) {
 export function headline(results) {
   return ratios(
     results,
-    compared(results).filter((name) => scenarios[name].targets),
+    compared(results).filter((name) => scenarios[name].isHeadline),
   );
+}
+
+/** For the console only. */
+export function againstTargets(results) {
+  const rows = compared(results).flatMap((name) =>
+    (scenarios[name].targets ?? []).map((target, i) => {
+      const { median } = ratio(results[name][fastestPeer(results[name])], results[name][TENURE[i]]);
+      return [`${scenarios[name].title}, ${TENURE[i]}`, median.toFixed(2), target, median < target ? 'MISSED' : 'met'];
+    }),
+  );
+  const notes = Object.keys(results).filter((name) => scenarios[name].target);
+  return [
+    table(['Against the targets', 'Measured', 'Target', ''], rows),
+    ...notes.map((name) => `${scenarios[name].title} should be: ${scenarios[name].target}.`),
+  ].join('\n\n');
 }
 
 function alone(results) {
   const rows = Object.keys(results)
     .filter((name) => scenarios[name].tenureOnly)
     .map((name) => {
-      const { title, unit, against, target = '' } = scenarios[name];
+      const { title, unit, against } = scenarios[name];
       const cells = TENURE.map((entrant) => {
         const samples = results[name][entrant];
         const figure = typical(samples);
@@ -69,9 +79,9 @@ function alone(results) {
           (base ? ` (${ratio(samples, base).median.toFixed(2)} times)` : '')
         );
       });
-      return [title + (against ? `, against "${scenarios[against].title}"` : ''), ...cells, target];
+      return [title + (against ? `, against "${scenarios[against].title}"` : ''), ...cells];
     });
-  return rows.length > 0 ? table(['Tenure alone', 'Tenure', 'With `jit: false`', 'Target'], rows) : '';
+  return rows.length > 0 ? table(['Tenure alone', 'Tenure', 'With `jit: false`'], rows) : '';
 }
 
 function setting(rounds) {
@@ -85,10 +95,12 @@ function setting(rounds) {
 export function report(results, rounds) {
   const names = compared(results);
   const times = table(
-    ['Time for one', ...names.map((name) => scenarios[name].title)],
-    Object.keys(entrants).map((entrant) => [
-      entrant,
-      ...names.map((name) => duration(typical(results[name][entrant]))),
+    ['Time for one', ...Object.keys(entrants)],
+    names.map((name) => [
+      scenarios[name].title,
+      ...Object.keys(entrants).map((entrant) =>
+        results[name][entrant] ? duration(typical(results[name][entrant])) : '',
+      ),
     ]),
   );
   return [ratios(results, names, true), times, alone(results), setting(rounds)].join('\n\n');

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { drawChart } from './chart.mjs';
 import { entrants } from './entrants.mjs';
-import { headline, report } from './report.mjs';
+import { againstTargets, headline, report } from './report.mjs';
 import { scenarios } from './scenarios.mjs';
 
 const pathTo = (file) => fileURLToPath(new URL(file, import.meta.url));
@@ -53,6 +53,7 @@ async function measure(pairs) {
 const pairs = (chosen.length > 0 ? chosen : Object.keys(scenarios)).flatMap((scenario) =>
   Object.keys(entrants)
     .filter((entrant) => !scenarios[scenario].tenureOnly || entrant.startsWith('Tenure'))
+    .filter((entrant) => scenarios[scenario].only?.test(entrant) ?? true)
     .map((entrant) => ({ scenario, entrant, samples: [] })),
 );
 
@@ -84,7 +85,7 @@ async function fillIn(file, markdown) {
   );
 }
 
-console.log(await tidy(report(results, rounds)));
+console.log(await tidy(`${report(results, rounds)}\n\n${againstTargets(results)}`));
 if (chosen.length === 0) {
   await fillIn('../docs/performance.md', report(results, rounds));
   await fillIn('../README.md', headline(results));

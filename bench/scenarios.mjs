@@ -1,4 +1,5 @@
-// A scenario gives `loop(count)`, which is timed unless it times itself, and `check(count)`, which asserts what the loop did.
+// A scenario gives `loop(count)`, which is timed unless it times itself, and `check(count)`, which asserts what the loop
+// did. One that needs a new process for each sample gives `once(load)` instead, which times and checks itself.
 import assert from 'node:assert/strict';
 import * as graphs from './graphs.mjs';
 
@@ -7,7 +8,7 @@ function checkRoots(root, instances) {
   const seen = new Map();
   const visit = (service, instance, rootIndex) => {
     assert.equal(instance.constructor, service.Class);
-    const place = { singleton: service.name, scoped: `${service.name} ${rootIndex}`, transient: {} }[service.lifetime];
+    const place = { singleton: service.name, transient: {} }[service.lifetime] ?? `${service.name} ${rootIndex}`;
     if (seen.has(place)) return assert.equal(seen.get(place), instance);
     seen.set(place, instance);
     for (const dep of service.deps) visit(dep, instance[dep.name], rootIndex);
@@ -109,19 +110,60 @@ function manyRoutes(entrant) {
   };
 }
 
-function asyncRequest(entrant) {
-  const services = graphs.request();
-  services.find(({ name }) => name === 'connection').isAsync = true;
-  const { key, container } = prepare(entrant, services);
+function webRequest(entrant) {
+  const services = graphs.request({ isWeb: true });
+  const [User, Connection] = ['user', 'connection'].map((wanted) => services.find(({ name }) => name === wanted).Class);
+  entrant.describe?.(services);
+  const serve = entrant.serve(services, async (pool) => new Connection(pool));
   return {
     async loop(count) {
-      for (let i = 0; i < count; i++) {
-        const scope = container.createScope();
-        kept[i & 1] = await scope.resolveAsync(key);
-        await scope.dispose();
-      }
+      for (let i = 0; i < count; i++) kept[i & 1] = await serve(new User());
     },
     check: (count) => checkRequests(services, count),
+  };
+}
+
+async function timed(work) {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) * 1e6;
+}
+
+async function firstRequests(load) {
+  const { loop, check } = webRequest(await load());
+  const elapsed = await timed(() => loop(1000));
+  check(1000);
+  return elapsed;
+}
+
+async function boot(load) {
+  const services = graphs.application(200);
+  const root = services.at(-1);
+  let entrant;
+  const loading = await timed(async () => (entrant = await load()));
+  entrant.describe?.(services);
+  const building = await timed(() => (kept[0] = entrant.resolve(entrant.create(services), entrant.keyOf(root))));
+  checkRoots(root, [kept[0]]);
+  return loading + building;
+}
+
+function testWithMock(entrant) {
+  const services = graphs.application(200);
+  const [mocked, root] = [services[0], services.at(-1)];
+  const mock = new mocked.Class();
+  entrant.describe?.(services);
+  const test = entrant.test(services, mocked, mock);
+  return {
+    async loop(count) {
+      for (let i = 0; i < count; i++) kept[i & 1] = await test();
+    },
+    check() {
+      for (const instance of kept) checkRoots(root, [instance]);
+      assert.notEqual(kept[0], kept[1]);
+      const reached = new Set([kept[0]]);
+      for (const instance of reached) for (const field of Object.values(instance)) reached.add(field);
+      assert.ok(reached.has(mock));
+    },
   };
 }
 
@@ -178,6 +220,24 @@ const validation =
     };
   };
 
+/** Half fail by themselves, and half because they need one of those. */
+const failingStart = (size) => (entrant) => {
+  const fail = async () => Promise.reject(new Error('refused'));
+  let error;
+  return {
+    warmUpMs: 0,
+    async loop(count) {
+      for (let i = 0; i < count; i++) {
+        const container = entrant.create([]);
+        for (let n = 0; n < size; n++)
+          container.singleton(`s${n}`, { deps: n % 2 ? [`s${n - 1}`] : [], useAsyncFactory: fail });
+        error = await container.start().catch((thrown) => thrown);
+      }
+    },
+    check: () => assert.equal(error.code, 'CONSTRUCTION_FAILED'),
+  };
+};
+
 function scopeSize(entrant) {
   return {
     sample() {
@@ -194,11 +254,28 @@ function scopeSize(entrant) {
   };
 }
 
+const WITH_REQUEST_CODE = /^(by hand|Tenure|inferdi|awilix)/;
+
 /** `targets` are how many times as fast as the fastest peer Tenure means to be: by default, and with `jit: false`. */
 export const scenarios = {
-  singleton: { title: 'Warm singleton', setUp: warmSingleton, targets: [1.3, 1.3] },
-  tree: { title: 'Tree of 15 transients', setUp: transients(graphs.tree), targets: [6, 0.5] },
-  request: { title: 'Request', setUp: (entrant) => request(entrant, graphs.request()), targets: [4, 1.5] },
+  web: { title: 'Web request', setUp: webRequest, only: WITH_REQUEST_CODE, isHeadline: true, targets: [2] },
+  singleton: { title: 'Warm singleton', setUp: warmSingleton, isHeadline: true, targets: [1.3, 1.3] },
+  tree: { title: 'Tree of 15 transients', setUp: transients(graphs.tree), isHeadline: true, targets: [6, 0.5] },
+  request: {
+    title: 'Request',
+    setUp: (entrant) => request(entrant, graphs.request()),
+    isHeadline: true,
+    targets: [4, 1.5],
+  },
+  first: {
+    title: 'First 1,000 web requests',
+    once: firstRequests,
+    only: WITH_REQUEST_CODE,
+    isHeadline: true,
+    targets: [0.7],
+  },
+  boot: { title: 'Boot', once: boot, only: WITH_REQUEST_CODE, isHeadline: true, targets: [0.5] },
+  test: { title: 'A test with a mock', setUp: testWithMock, only: WITH_REQUEST_CODE, targets: [1] },
   cold: { title: 'Cold start', setUp: coldStart, targets: [1, 1] },
   chain: { title: 'Chain of 12 transients', setUp: transients(graphs.chain) },
   wide: { title: 'Fan of 11 transients', setUp: transients(graphs.wide) },
@@ -210,7 +287,6 @@ export const scenarios = {
     against: 'request',
     tenureOnly: true,
   },
-  async: { title: 'Request with one async scoped factory', setUp: asyncRequest, against: 'request', tenureOnly: true },
   crowded: {
     title: 'Request among 10,000 other scoped registrations',
     setUp: (entrant) => request(entrant, graphs.request(), graphs.unrelated(10_000)),
@@ -231,6 +307,14 @@ export const scenarios = {
     title: '`validate()`, ten containers of 1,000',
     setUp: validation(1000, 10),
     against: 'validate1k',
+    tenureOnly: true,
+  },
+  failure1k: { title: '`start()`, when 1,000 async singletons fail', setUp: failingStart(1000), tenureOnly: true },
+  failure4k: {
+    title: '`start()`, when 4,000 async singletons fail',
+    setUp: failingStart(4000),
+    against: 'failure1k',
+    target: 'linear',
     tenureOnly: true,
   },
   bytes: { title: 'An open, empty scope', setUp: scopeSize, tenureOnly: true, unit: 'bytes', target: '400 at most' },
