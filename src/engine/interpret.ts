@@ -23,6 +23,11 @@ export function interpret(step: Step, owner: Owner, args: Args, parts: Part[]): 
   return interpretOther(step, owner, args, parts);
 }
 
+/** `interpret` for one step. It is bound, not wrapped, which spares stack frames for each nested private scope. */
+export function interpreterFor(step: Step): (owner: Owner, args: Args, parts: Part[]) => unknown {
+  return (isService(step) ? interpretService : interpret).bind(undefined, step);
+}
+
 function interpretService(step: Step, owner: Owner, args: Args, parts: Part[]): unknown {
   let entry: Entry | undefined;
   if (step.op === 'transient') owner.assertOpen(step);

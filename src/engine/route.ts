@@ -8,7 +8,7 @@ import type { Args } from './builder';
 import { countCollected } from './collected';
 import { compilation, tryCompile, type Build, type CompilerRoute } from './compile';
 import { asyncRequired, BuildFailure, cycleError, explain, scopeRequired } from './failures';
-import { interpret } from './interpret';
+import { interpreterFor } from './interpret';
 import { findScoped, findUnbuilt } from './preflight';
 
 /** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
@@ -106,8 +106,7 @@ export class Route implements CompilerRoute {
   engine(): Build {
     if (this.compiled !== undefined) return this.compiled;
     if (COMPILER && this.calls++ === compilation.afterCalls) this.compile();
-    // Bound rather than wrapped, which spares a stack frame for each nested private scope.
-    return this.compiled ?? (this.interpreted ??= interpret.bind(undefined, this.step));
+    return this.compiled ?? (this.interpreted ??= interpreterFor(this.step));
   }
 
   /** Hands a finished build to the caller. No instance holds `parts`, unless through `link`. */

@@ -42,7 +42,8 @@ export class OwnedScope extends Owner implements PrivateScope {
     const start = parts.length;
     this.countBuildOnStack(1);
     try {
-      this.complete(routeOf(this.target, this).engine()(this, NONE, parts), parts, start);
+      const value = routeOf(this.target, this).engine()(this, NONE, parts);
+      this.complete(value, parts, start);
     } catch (error) {
       this.abandon(parts, start);
       throw error;
