@@ -53,8 +53,9 @@ const MAX_HEIGHT_TIMES_DEPS = 4000;
 
 let lastSerial = 0;
 
-/** Gives `undefined` where code generation is forbidden. */
+/** Gives `undefined` where code generation is forbidden, or would gain nothing. */
 export function tryCompile(step: Step, routeOf: (step: Step) => CompilerRoute): Build | undefined {
+  if (!isCompilable(step)) return undefined;
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- finds out whether this is allowed
     if (compilation.allowed) new Function('');
