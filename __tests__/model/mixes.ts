@@ -119,6 +119,7 @@ const CROSSED: Mix = {
   ...EVEN,
   lifetimes: { ...EVEN.lifetimes, transient: 12, alias: 4 },
   roles: { ...EVEN.roles, shadow: 5 },
+  spellings: { ...EVEN.spellings, overrideOfSupplied: 8 },
   mocked: { none: 1, B: 1 },
   injected: { ...EVEN.injected, supplied: 14, optional: 4, factory: 8, ownedFactory: 4 },
   requested: { ...EVEN.requested, key: 14, supplied: 4, optional: 5, factory: 16, ownedFactory: 6 },
