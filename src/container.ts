@@ -97,7 +97,7 @@ export class Container extends Scope {
     const handOver =
       options?.dispose &&
       prepareHandOver(Scope.inside(this), key, value, options.dispose as true | string | Disposer<unknown>);
-    registry.add(registration);
+    add(this, registry, registration);
     registry.values.push(value);
     if (handOver) handOver();
     return this;
@@ -105,13 +105,13 @@ export class Container extends Scope {
 
   /** Another name for the instance of `target`. */
   alias<K extends Key>(key: K, target: Key<Resolved<K>>, options?: Placement): this {
-    registryFor(this, key).add(readAlias(key, target, options));
+    add(this, registryFor(this, key), readAlias(key, target, options));
     return this;
   }
 
   /** Declares a value that each scope brings with `supply`. */
   supplied(key: Key, options?: ScopedFields): this {
-    registryFor(this, key).add(readSupplied(key, options));
+    add(this, registryFor(this, key), readSupplied(key, options));
     return this;
   }
 
@@ -131,21 +131,20 @@ export class Container extends Scope {
     C = unknown,
     F extends PropertyKey = never,
   >(key: K, provider: Wrapper<Resolved<K>, T, D, C, F>): this {
-    const { wrappers } = registryFor(this, key);
-    const wrapper = readWrapper(key, provider);
-    wrappers.push(wrapper);
-    runtimeBehind(this).warnOf(wrapper);
+    const registry = registryFor(this, key);
+    const runtime = runtimeBehind(this);
+    const wrapper = registry.noteOrigin(readWrapper(key, provider), runtime.settings.debug, 1);
+    registry.wrappers.push(wrapper);
+    runtime.warnOf(wrapper);
     return this;
   }
 
   /** Applies modules, each at most once. */
   use(...modules: Module[]): this {
     for (const module of modules) {
-      const applied = runtimeBehind(this).edit(module).modules;
+      const registry = runtimeBehind(this).edit(module);
       checkArgument('A module', module, FUNCTION);
-      if (applied.includes(module)) continue;
-      applied.push(module);
-      module(this);
+      registry.apply(module, this);
     }
     return this;
   }
@@ -158,7 +157,8 @@ export class Container extends Scope {
     C = unknown,
     F extends PropertyKey = never,
   >(key: K, provider: Override<Resolved<K>, T, D, C, F>): this {
-    runtimeBehind(this).override(readOverride(key, provider));
+    const runtime = runtimeBehind(this);
+    runtime.override(runtime.registry.noteOrigin(readOverride(key, provider), runtime.settings.debug, 1));
     return this;
   }
 
@@ -210,8 +210,9 @@ function registryFor(container: Container, key: Key): Registry {
 }
 
 function add(container: Container, registry: Registry, registration: Registration): void {
-  registry.add(registration);
-  runtimeBehind(container).warnOf(registration);
+  const runtime = runtimeBehind(container);
+  registry.add(registry.noteOrigin(registration, runtime.settings.debug, 2));
+  runtime.warnOf(registration);
 }
 
 keepName(Container, 'Container');

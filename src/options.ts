@@ -7,7 +7,7 @@ export interface ContainerOptions {
   readonly scopes?: readonly string[];
   /** Whether hot plans are compiled with `new Function`. The default is off in a browser, and on elsewhere. */
   readonly jit?: boolean;
-  /** Records where each scope, handle and lease was opened, for leak reports. It is slow. */
+  /** Records where each scope, handle and lease was opened, and each registration made. It is slow. */
   readonly debug?: boolean;
   /** Gets likely leaks and mistakes, and errors that no caller is left to receive. The default is `console.warn`. */
   readonly onWarning?: (warning: TenureError) => void;

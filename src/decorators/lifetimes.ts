@@ -1,4 +1,4 @@
-import { ADVICE } from '../errors/flags';
+import { ADVICE, WARNINGS } from '../errors/flags';
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { provideDeclarationReader } from '../registration/declaration';
@@ -7,6 +7,7 @@ import type { Key } from '../registration/keys';
 import type { AnyProvider, Deps, ScopedFields, SingletonFields } from '../registration/providers';
 import type { ServiceLifetime } from '../registration/read';
 import { invalidRegistration } from '../registration/registration';
+import { captureSite } from '../registration/site';
 import { notesFor } from './notes';
 
 interface Provides<P> {
@@ -40,6 +41,7 @@ function describeAs(lifetime: ServiceLifetime): (options?: unknown) => (target: 
         ADVICE && `Call it: @${lifetime}(), or @${lifetime}({ deps: [...] }).`,
       );
     }
+    const site = WARNINGS && captureSite(false, 1);
     return (target: unknown, context?: unknown): void => {
       const standard = context as DecoratorContext | undefined;
       if (typeof target !== 'function' || (standard !== undefined && standard.kind !== 'class')) {
@@ -60,6 +62,7 @@ function describeAs(lifetime: ServiceLifetime): (options?: unknown) => (target: 
       if (notes.lifetime) throw invalidRegistration(target, 'It has two lifetime decorators.', ADVICE && 'Keep one.');
       notes.lifetime = lifetime;
       notes.options = { ...options };
+      if (site) notes.site = site;
     };
   };
 }

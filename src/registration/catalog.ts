@@ -128,29 +128,31 @@ export class Catalog {
 
   private addReachedClasses(): void {
     const { roots, wrappers, overrides, level } = this.own;
-    const reached = new Set<unknown>(roots);
-    for (const key of reached) {
-      if (!this.get(key) && typeof key === 'function' && lifetimeOf(key)) this.addDecorated(key);
+    /** Each key, with the first registration that led to it. */
+    const reached = new Map<unknown, Registration | undefined>(roots.map((root) => [root, undefined]));
+    for (const [key, consumer] of reached) {
+      if (!this.get(key) && typeof key === 'function' && lifetimeOf(key)) this.addDecorated(key, consumer);
       const changes = [...wrappers, ...overrides].filter((change) => change.key === key);
       for (const member of [...membersOf(this.get(key)), ...changes]) {
         if (member.lifetime === 'singleton' && member.level < level) continue;
-        for (const layer of layersOf(member)) for (const dependency of layer.deps) reached.add(keyUnder(dependency));
+        for (const layer of layersOf(member))
+          for (const next of layer.deps.map(keyUnder)) if (!reached.has(next)) reached.set(next, layer);
       }
     }
   }
 
-  private addDecorated(target: Key): void {
+  private addDecorated(target: Key, consumer: Registration | undefined): void {
     try {
       for (const registration of readDecorated(target)) {
         const existing = this.get(registration.key);
         if (existing && !(existing.multi && registration.multi)) continue;
-        this.own.add(registration);
+        this.own.add(inheritFrom(consumer, registration));
         (this.implied ??= []).push(registration);
         for (const warning of registration.warnings ?? []) this.warnings.push([warning, registration]);
       }
     } catch (error) {
       // Reported by whoever needs the class, with their path. An override can still replace it.
-      this.own.add(createRegistration(target, lifetimeOf(target)!, 'broken', error, undefined));
+      this.own.add(inheritFrom(consumer, createRegistration(target, lifetimeOf(target)!, 'broken', error, undefined)));
     }
   }
 
@@ -233,6 +235,13 @@ export class Catalog {
     for (const member of members) previous = { ...member, previous };
     this.own.table.set(key, previous!);
   }
+}
+
+/** A class that nobody registered by name takes the module, and failing its own the site, of what led to it. */
+function inheritFrom(consumer: Registration | undefined, reached: Registration): Registration {
+  if (consumer?.module) reached.module = consumer.module;
+  if (WARNINGS && consumer?.site) reached.site ??= consumer.site;
+  return reached;
 }
 
 function lifetimeOf(decorated: Key): Lifetime | undefined {

@@ -6,6 +6,7 @@ import { isKey } from './keys';
 import { lineageOf, originalOf } from './lineage';
 import type { Constructor } from './providers';
 import { invalidRegistration, type FieldSetter } from './registration';
+import type { Site } from './site';
 import './symbols';
 
 export interface InjectedField {
@@ -19,6 +20,8 @@ export interface InjectedField {
 export interface ClassNotes {
   lifetime?: 'singleton' | 'scoped' | 'transient';
   options: Record<string, unknown>;
+  /** Where the lifetime decorator is, under the `tenure` command. */
+  site?: Site;
   readonly parameters: unknown[];
   readonly fields: InjectedField[];
 }

@@ -133,8 +133,12 @@ export function readDecorated(target: unknown, isOneOfTwo = false): Registration
       ADVICE && adviceOnUndecorated(target, isOneOfTwo),
     );
   const { provides, multi, fallback, ...provider } = notes.options;
-  if (!('provides' in notes.options)) return [readService(target, notes.lifetime, notes.options)];
-  return [readService(target, notes.lifetime, provider), readAlias(provides, target, { multi, fallback })];
+  const registrations =
+    'provides' in notes.options
+      ? [readService(target, notes.lifetime, provider), readAlias(provides, target, { multi, fallback })]
+      : [readService(target, notes.lifetime, notes.options)];
+  if (WARNINGS && notes.site) for (const registration of registrations) registration.site = notes.site;
+  return registrations;
 }
 
 function adviceOnUndecorated(target: Key, isOneOfTwo: boolean): string {

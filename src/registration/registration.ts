@@ -2,6 +2,7 @@ import { nameOf } from '../errors/names';
 import { TenureError, type Fix } from '../errors/tenure-error';
 import type { Key } from './keys';
 import type { Disposer } from './providers';
+import type { Site } from './site';
 
 export type Lifetime = 'singleton' | 'scoped' | 'transient' | 'value' | 'alias' | 'supplied';
 export type Recipe = 'class' | 'factory' | 'asyncFactory' | 'value' | 'alias' | 'supplied' | 'broken';
@@ -31,6 +32,10 @@ export interface Registration {
   replaces?: Registration;
   /** What looks wrong with it, though it may be meant. The container gives each as a warning, once. */
   warnings?: readonly TenureError[];
+  /** The innermost module function that `use` was applying when it was made. */
+  module?: { readonly name: string };
+  /** Where it was made, under `debug` or the `tenure` command. */
+  site?: Site;
   /** How many parents the holding container has. With `index`, it finds a plan's step without hashing. */
   level: number;
   index: number;
@@ -75,6 +80,8 @@ export function createRegistration(
     inner: undefined,
     replaces: undefined,
     warnings: undefined,
+    module: undefined,
+    site: undefined,
     level: 0,
     index: 0,
   };

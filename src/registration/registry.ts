@@ -1,8 +1,9 @@
-import { ADVICE } from '../errors/flags';
+import { ADVICE, WARNINGS } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Key } from './keys';
 import { invalidRegistration, type Registration } from './registration';
+import { captureSite } from './site';
 
 /** What one container was told, as it was told. The catalog works out what that amounts to. */
 export class Registry {
@@ -15,6 +16,8 @@ export class Registry {
   /** Every value ever given, so that a factory which returns one does not come to own it. */
   values: unknown[] = [];
   modules: unknown[] = [];
+  /** The innermost module that `use` is applying now. */
+  private applying: Registration['module'] = undefined;
   readonly level: number;
   count = 0;
 
@@ -49,6 +52,27 @@ export class Registry {
       }
     }
     this.table.set(key, this.number(registration));
+  }
+
+  /** Calls a module, unless it was applied before. */
+  apply<C>(module: (container: C) => unknown, container: C): void {
+    if (this.modules.includes(module)) return;
+    this.modules.push(module);
+    const outer = this.applying;
+    this.applying = module;
+    try {
+      module(container);
+    } finally {
+      this.applying = outer;
+    }
+  }
+
+  /** Notes a new registration's module and site, if any. `depth` counts the calls from the user's code to this one. */
+  noteOrigin(registration: Registration, debug: boolean, depth: number): Registration {
+    if (this.applying) registration.module = this.applying;
+    const site = WARNINGS && captureSite(debug, depth + 1);
+    if (site) registration.site ??= site;
+    return registration;
   }
 
   /** An override replaces the wrappers that came before it as well. */
