@@ -151,7 +151,6 @@ export async function expectCleanEnd(app: Container): Promise<void> {
 }
 
 beforeEach(() => {
-  jest.useFakeTimers({ doNotFake: ['setImmediate', 'nextTick', 'queueMicrotask'] });
   for (const list of [services, events, warnings, builds, complaints]) list.length = 0;
   jest.spyOn(console, 'error').mockImplementation((...args) => {
     if (!String(args[0]).startsWith('The above error occurred')) complaints.push(args.join(' '));
@@ -161,7 +160,6 @@ beforeEach(() => {
 afterEach(async () => {
   for (const root of roots.splice(0)) root.unmount();
   await settle();
-  jest.useRealTimers();
   jest.restoreAllMocks();
   expect({ complaints, warnings }).toEqual({ complaints: [], warnings: [] });
 });

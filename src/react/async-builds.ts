@@ -2,11 +2,11 @@
 import type { Dependency } from '../index';
 import { noteBuildInDraft } from './endless-tries';
 import { Failure } from './failure';
+import { findFree } from './find-free';
 import type { ProvidedScope } from './provided-scope';
 import { Resolution } from './resolution';
-import { DRAFT_MS } from './resource';
 import { sameDependency } from './same-dependency';
-import { after, currentTurn } from './time';
+import { after, currentTurn, DRAFT_MS } from './time';
 
 interface Build {
   /** Of the hook that started it, on a server or while hydrating. */
@@ -33,15 +33,13 @@ const byScope = new WeakMap<ProvidedScope, Builds[]>();
 export function takeOrSuspend(provided: ProvidedScope, dependency: Dependency, place: string | undefined): Resolution {
   const builds = buildsOf(provided, dependency);
   const candidates = [...builds.list].filter((build) => place === undefined || build.place === place);
-  const finished = candidates.find(({ result }) => result && (place !== undefined || !result.isBusy));
-  if (finished?.result) return finished.result;
-  if (builds.failure?.isForgotten === false) {
-    provided.noteFailure(builds.failure);
-    builds.failure.throw();
-  }
+  const finished = candidates.flatMap(({ result }) => result ?? []);
+  const free = place === undefined ? findFree(finished, () => true) : finished[0];
+  if (free) return free;
+  builds.failure?.throwUnlessForgotten();
 
   // One build serves all who wait for it, until it turns out to be a transient, of which each needs its own.
-  const needsOwn = candidates.some(({ result }) => result);
+  const needsOwn = finished.length > 0;
   const build =
     candidates.find(({ result, awaitedIn }) => !result && !(needsOwn && awaitedIn === currentTurn())) ??
     start(provided, builds, place);

@@ -3,15 +3,15 @@ import { TenureError } from './inside';
 import type { ProvidedScope } from './provided-scope';
 import { checkReact } from './react-version';
 
+/** The scope of the nearest provider. */
 export const ScopeContext = React.createContext<ProvidedScope | undefined>(undefined);
 
-export function useNearestProvider(): ProvidedScope | undefined {
-  checkReact();
-  return React.useContext(ScopeContext);
-}
+/** Those of all the providers above, outermost first. Only providers read it, so a change renders nothing else. */
+export const EnclosingContext = React.createContext<readonly ProvidedScope[]>([]);
 
 export function useRequiredProvider(hook: string): ProvidedScope {
-  const provided = useNearestProvider();
+  checkReact();
+  const provided = React.useContext(ScopeContext);
   if (provided) return provided;
   throw new TenureError(
     'SCOPE_REQUIRED',

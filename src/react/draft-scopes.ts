@@ -3,8 +3,9 @@
 // finds them by their props.
 import { Container, type Scope } from '../index';
 import { countNewScope, resetTries } from './endless-tries';
+import { findFree } from './find-free';
 import { ProvidedScope, sameRequest, type ScopeRequest } from './provided-scope';
-import { DRAFT_MS } from './resource';
+import { DRAFT_MS } from './time';
 
 /** How long a server's render may leave a scope unused, when there is no request's scope to close it. */
 const SERVER_MS = 30_000;
@@ -21,7 +22,7 @@ const byParent = new WeakMap<Scope, Drafts>();
 
 export function obtainScope(
   request: ScopeRequest,
-  enclosing: ProvidedScope | undefined,
+  enclosing: readonly ProvidedScope[],
   place: string | undefined,
 ): ProvidedScope {
   // A server renders a provider only once, and two requests must never find each other's scopes.
@@ -30,12 +31,13 @@ export function obtainScope(
 
   let drafts = byParent.get(request.parent);
   if (drafts === undefined) byParent.set(request.parent, (drafts = { open: new Map(), expired: [] }));
-  for (const [draft, placeOfDraft] of drafts.open) {
-    const isFree = place === undefined ? !draft.isBusy : place === placeOfDraft;
-    if (isFree && sameRequest(draft.request, request) && !draft.scope.disposed && !enclosing?.isWithin(draft))
-      return draft;
-  }
-  return openDraft(drafts, request, place);
+  const { open } = drafts;
+  const fits = (draft: ProvidedScope): boolean =>
+    sameRequest(draft.request, request) && !draft.scope.disposed && !enclosing.includes(draft);
+  const all = [...open.keys()];
+  const found =
+    place === undefined ? findFree(all, fits) : all.find((draft) => open.get(draft) === place && fits(draft));
+  return found ?? openDraft(drafts, request, place);
 }
 
 function openDraft(drafts: Drafts, request: ScopeRequest, place: string | undefined): ProvidedScope {

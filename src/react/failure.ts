@@ -1,8 +1,14 @@
-import { DRAFT_MS } from './resource';
-import { after, afterThisTurn, endTurn } from './time';
+import { after, afterThisTurn, DRAFT_MS } from './time';
 
 const FAILURES_BEFORE_DELAY = 3;
 const DELAY_MS = 1000;
+
+let allThrows = 0;
+
+/** How often any failure has been thrown. When it grows, React is about to render again. */
+export function countOfThrows(): number {
+  return allThrows;
+}
 
 /**
  * The error of an async build, kept until an error boundary shows it and no longer, so that a reset builds again.
@@ -23,19 +29,15 @@ export class Failure {
     after(DRAFT_MS, () => this.#forget());
   }
 
-  get isForgotten(): boolean {
-    return this.#isForgotten;
-  }
-
-  throw(): never {
+  throwUnlessForgotten(): void {
+    if (this.#isForgotten) return;
     if (++this.#throws === 2) {
       // Two components can both throw it in a render that then pauses. The render after that would build again, and
       // so on for ever, so a run of failures is kept for longer.
       if (this.count > FAILURES_BEFORE_DELAY) after(DELAY_MS, () => this.#forget());
       else afterThisTurn(() => this.#forget());
     }
-    // The next render needs the drafts that this one has used.
-    endTurn();
+    allThrows++;
     throw this.error;
   }
 

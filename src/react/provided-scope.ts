@@ -1,5 +1,4 @@
 import type { Scope } from '../index';
-import type { Failure } from './failure';
 import { TenureError, warn } from './inside';
 import { Resource } from './resource';
 import { sameValues, type SuppliedValues } from './supply';
@@ -20,10 +19,7 @@ const byScope = new WeakMap<Scope, ProvidedScope>();
 /** The scope of a `ScopeProvider`. */
 export class ProvidedScope extends Resource {
   readonly scope: Scope;
-  /** The scope of the provider around this one in the tree, which is not its parent if `parent` names another. */
-  enclosing: ProvidedScope | undefined;
   onError: ((error: TenureError) => void) | undefined;
-  #failure: Failure | undefined;
 
   constructor(
     readonly request: ScopeRequest,
@@ -40,21 +36,6 @@ export class ProvidedScope extends Resource {
       throw error;
     }
     byScope.set(this.scope, this);
-  }
-
-  /** React 18 renders on past an error. Its second try must still find this draft, and with it the error. */
-  override get isBusy(): boolean {
-    return super.isBusy && this.#failure?.isForgotten !== false;
-  }
-
-  noteFailure(failure: Failure): void {
-    if (!this.isDraft) return;
-    this.#failure = failure;
-    this.enclosing?.noteFailure(failure);
-  }
-
-  isWithin(other: ProvidedScope): boolean {
-    return this === other || (this.enclosing?.isWithin(other) ?? false);
   }
 
   /** Disposes the scope or a handle in it, and reports what fails. If the scope is closing, its closer hears of that. */

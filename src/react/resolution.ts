@@ -1,7 +1,8 @@
 import type { Dependency, Owned } from '../index';
 import { tagOf } from './inside';
 import type { ProvidedScope } from './provided-scope';
-import { DRAFT_MS, Resource } from './resource';
+import { Resource } from './resource';
+import { DRAFT_MS } from './time';
 
 /** What one `useResolve` gave. The scope owns it, but a handle from `owned` ends as soon as its component does. */
 export class Resolution extends Resource {

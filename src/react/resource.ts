@@ -1,8 +1,7 @@
+import { countOfThrows } from './failure';
 import { after, afterThisTurn, currentTurn } from './time';
 
-/** How long a draft is kept after the last render that used it. */
-export const DRAFT_MS = 10_000;
-/** The end of that time has its own timer, so that after a sleep or a blocked thread, React gets to run first. */
+/** The end of a draft's time has its own timer, so that after a sleep or a blocked thread, React gets to run first. */
 const LAST_CALL_MS = 500;
 
 /**
@@ -12,6 +11,9 @@ const LAST_CALL_MS = 500;
  * it for a while. Once a render that used it is committed, it closes when the last component that holds it lets go.
  */
 export abstract class Resource {
+  /** The turn in which a component finished rendering with it. No other component may have it in that turn. */
+  takenIn: number | undefined;
+  throwsAtClaim = countOfThrows();
   #state: 'draft' | 'committed' | 'closed' = 'draft';
   /** The hook that it is for. A draft goes to whichever hook claimed it last. */
   #user: object | undefined;
@@ -19,7 +21,6 @@ export abstract class Resource {
   #releaseParent: (() => void) | undefined;
   #cancelExpiry: (() => void) | undefined;
   #renewedIn: number | undefined;
-  #busyIn: number | undefined;
 
   constructor(
     /** What has to stay open for as long as this does. */
@@ -32,13 +33,8 @@ export abstract class Resource {
     return this.#state === 'draft';
   }
 
-  /** Whether the render under way has given it to a component, so that a sibling must not get it too. */
-  get isBusy(): boolean {
-    return this.#busyIn === currentTurn();
-  }
-
-  markBusy(): void {
-    this.#busyIn = currentTurn();
+  markTaken(): void {
+    this.takenIn = currentTurn();
   }
 
   isFor(user: object): boolean {
@@ -47,6 +43,8 @@ export abstract class Resource {
 
   claim(user: object): void {
     if (this.isDraft) this.#user = user;
+    this.takenIn = undefined;
+    this.throwsAtClaim = countOfThrows();
     this.renew();
   }
 

@@ -1,9 +1,10 @@
 import * as React from 'react';
 import type { Key, Scope } from '../index';
-import { ScopeContext, useNearestProvider } from './context';
+import { EnclosingContext, ScopeContext } from './context';
 import { obtainScope } from './draft-scopes';
 import { checkArgument, checkScope, FUNCTION, TenureError } from './inside';
 import { sameRequest, type ProvidedScope } from './provided-scope';
+import { checkReact } from './react-version';
 import { readSupply, type Supply } from './supply';
 import { useResource } from './use-resource';
 
@@ -26,8 +27,9 @@ export interface ScopeProviderProps<Keys extends readonly Key[] = readonly Key[]
 export function ScopeProvider<const Keys extends readonly Key[] = []>(
   props: ScopeProviderProps<Keys>,
 ): React.ReactElement {
-  const enclosing = useNearestProvider();
-  const { parent = enclosing?.scope, name, supply, onError, children } = props;
+  checkReact();
+  const enclosing = React.useContext(EnclosingContext);
+  const { parent = enclosing.at(-1)?.scope, name, supply, onError, children } = props;
   if (parent === undefined) {
     throw new TenureError(
       'SCOPE_REQUIRED',
@@ -43,11 +45,13 @@ export function ScopeProvider<const Keys extends readonly Key[] = []>(
     (own) => sameRequest(own.request, request) && !own.scope.disposed,
     (place) => obtainScope(request, enclosing, place),
   );
-  if (provided.isDraft) Object.assign(provided, { enclosing, onError });
+  if (provided.isDraft) provided.onError = onError;
   React.useInsertionEffect(() => void (provided.onError = onError), [provided, onError]);
 
+  const withThis = React.useMemo(() => [...enclosing, provided], [enclosing, provided]);
   const end = React.createElement(EndOfScope, { provided });
-  return React.createElement(ScopeContext.Provider, { value: provided }, children, end);
+  const inner = React.createElement(ScopeContext.Provider, { value: provided }, children, end);
+  return React.createElement(EnclosingContext.Provider, { value: withThis }, inner);
 }
 
 /**
@@ -55,6 +59,6 @@ export function ScopeProvider<const Keys extends readonly Key[] = []>(
  * of its own. One that comes before it is the same provider again: React has dropped the render, or is checking it.
  */
 function EndOfScope({ provided }: { provided: ProvidedScope }): null {
-  provided.markBusy();
+  provided.markTaken();
   return null;
 }

@@ -1,3 +1,6 @@
+/** How long a draft is kept after the last render that used it. */
+export const DRAFT_MS = 10_000;
+
 /** Calls `action` after `ms`, without keeping a process alive for it. Returns a function that cancels it. */
 export function after(ms: number, action: () => void): () => void {
   const timer = setTimeout(action, ms);
@@ -19,13 +22,8 @@ export function currentTurn(): number {
     willEnd = true;
     afterThisTurn(() => {
       willEnd = false;
-      endTurn();
+      turn++;
     });
   }
   return turn;
-}
-
-/** For when React is about to start its render again without a pause. */
-export function endTurn(): void {
-  turn++;
 }

@@ -17,7 +17,7 @@ export function useResolve<T = Untyped>(dependency: Dependency<T>): T {
     (own) => own.provided === provided && !provided.scope.disposed && sameDependency(own.dependency, dependency),
     (place) => resolveNow(provided, dependency) ?? takeOrSuspend(provided, dependency, place),
   );
-  resolution.markBusy();
+  resolution.markTaken();
   return resolution.value as T;
 }
 

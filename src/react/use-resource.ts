@@ -23,9 +23,9 @@ export function useResource<R extends Resource>(
   resource.claim(slot);
   slot.rendered = resource;
 
-  // While a render is paused, its draft can expire or go to another component. React reads every external store again
-  // before it commits such a render, and once more afterwards, and renders again if one has changed.
-  // The snapshot is the resource and not just `true`, because React drops a render whose snapshot is the same as before.
+  // While a render is paused, its draft can expire or go to another component. React reads external stores again before
+  // it commits most such renders, and always afterwards, and renders again if one has changed. The snapshot is the
+  // resource and not just `true`, because React drops a render whose snapshot is the same as before.
   const snapshot = React.useCallback(() => resource.isFor(slot) && resource, [resource, slot]);
   React.useSyncExternalStore(subscribeToNothing, snapshot, snapshot);
 
