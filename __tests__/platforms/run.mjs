@@ -7,7 +7,18 @@ import { join } from 'node:path';
 import { TEMP } from './support/projects.mjs';
 import { NODE, ROOT, RUNTIMES } from './support/tools.mjs';
 
-const GROUPS = ['suites', 'package', 'compilers', 'types', 'runtimes', 'runners', 'browser', 'size', 'servers'];
+const GROUPS = [
+  'suites',
+  'package',
+  'compilers',
+  'types',
+  'runtimes',
+  'runners',
+  'browser',
+  'size',
+  'react',
+  'servers',
+];
 
 process.on('exit', () => rmSync(TEMP, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));

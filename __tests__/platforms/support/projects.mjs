@@ -7,7 +7,8 @@ import { fromRoot, HERE, ROOT } from './tools.mjs';
 
 export const TEMP = realpathSync(mkdtempSync(join(tmpdir(), 'tenure-platforms-')));
 
-const PEERS = ['express', 'fastify', 'hono', 'koa', 'reflect-metadata', '@types/express', '@types/koa', '@types/node'];
+const PEERS = ['express', 'fastify', 'hono', 'koa', 'react', 'react-dom', 'reflect-metadata'];
+const TYPES = ['express', 'koa', 'node', 'react', 'react-dom'].map((name) => `@types/${name}`);
 
 function once(make) {
   let made;
@@ -55,7 +56,8 @@ export const installedPackage = async () => join(await bareInstall(), 'node_modu
 export const fullInstall = once(async () => {
   const folder = await installInEmptyFolder(await tarball());
   mkdirSync(join(folder, 'node_modules/@types'));
-  for (const name of [...PEERS, 'tsx']) symlinkSync(fromRoot(name), join(folder, 'node_modules', name), 'junction');
+  for (const name of [...PEERS, ...TYPES, 'tsx'])
+    symlinkSync(fromRoot(name), join(folder, 'node_modules', name), 'junction');
   return folder;
 });
 
