@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import ts from 'typescript';
 import { ROOT } from '../support/typescript';
 import { Project } from './project';
 
@@ -56,14 +58,15 @@ describe('check', () => {
       for (let i = 0; i < 15; i++) app.transient('User' + i, { deps: ['Gone' + i], useFactory: () => 1 });
       export default app;`);
     const { status, stdout } = project.tenure('check', path);
-    expect(stdout.match(/^\[NOT_REGISTERED\]/gm)).toHaveLength(15);
-    expect(stdout).toMatch(/\[CAPTIVE_DEPENDENCY\][^]*└─ Session +scoped[^]*: 16 problems in 17 registrations\.\n$/);
+    expect(stdout.match(/^module-\d+\.mjs\(4,\d+\): error NOT_REGISTERED: /gm)).toHaveLength(15);
+    expect(stdout).toMatch(/error CAPTIVE_DEPENDENCY[^]*└─ Session +scoped[^]*: 16 problems in 17 registrations\.\n$/);
     expect(status).toBe(1);
   });
 
   test('a registration that is refused is a problem too, shown with its line', () => {
     const path = esm("export default new Container().value('A', 1).value('A', 2);");
-    const { status, stderr } = project.tenure('check', path);
+    const { status, stdout, stderr } = project.tenure('check', path);
+    expect(stdout).toBe(`${path}(2,46): error DUPLICATE_REGISTRATION: A is already registered.\n`);
     expect(stderr).toContain('[DUPLICATE_REGISTRATION]: A is already registered');
     expect(stderr).toContain(`${path}:2:`);
     expect(status).toBe(1);
@@ -79,9 +82,9 @@ describe('check', () => {
       ['its own onWarning', '{ onWarning() {} }'],
     ])('are printed once and do not fail it, where the container warns to %s', (_, options) => {
       const { status, stdout, stderr } = project.tenure('check', suspect(options));
-      expect(stdout.match(/^Warning \[\w+\]/gm)).toEqual([
-        'Warning [UNCLEAR_DISPOSAL]',
-        'Warning [SUSPECT_REGISTRATION]',
+      expect(stdout.match(/(?<=\(3,\d+\): )warning \w+/g)).toEqual([
+        'warning UNCLEAR_DISPOSAL',
+        'warning SUSPECT_REGISTRATION',
       ]);
       expect(stdout).toMatch(/dispose: 'close'[^]*: no problems and 2 warnings in 2 registrations\.\n$/);
       expect([status, stderr]).toEqual([0, '']);
@@ -115,6 +118,96 @@ describe('check', () => {
     const path = esm(`export const a = ${SOUND}, b = new Container().alias('A', 'Gone');`);
     expect(project.tenure('check', path, '--export', 'a')).toEqual(passed(path));
     expect(project.tenure('check', '-e', 'b', path).status).toBe(1);
+  });
+});
+
+describe('positions', () => {
+  // The types make every compiled line differ from its source.
+  const WIRING = `import { Container, scoped, singleton } from 'tenure-di';
+interface Unused {
+  field: string;
+}
+@scoped()
+class Session {}
+@singleton({ deps: [Session] })
+class Reached {}
+@scoped({ deps: [Reached] })
+class Root {}
+const on = (...deps: string[]): any => ({ deps, useFactory: () => 1 });
+function mail(app: Container): void {
+  app.transient('Mailer', on('Smtp'));
+}
+export default new Container()
+  .register(Root)
+  .scoped('User', on())
+  .transient('Format', on('User'))
+  .singleton('Cache', on('Format'))
+  .use(mail)
+  .alias('Post', 'Smtp');
+`;
+  const matcher = JSON.parse(/```json\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/inspection.md'), 'utf8'))![1]);
+  /** What the problem matcher in the docs finds. A decorator's column differs among compilers. */
+  const found = (path: string) =>
+    project
+      .tenure('check', path)
+      .stdout.split('\n')
+      .flatMap((text) => {
+        const [, file, line, column, severity, code] = new RegExp(matcher.pattern[0].regexp).exec(text) ?? [];
+        return file ? `${file} ${line === '7' ? line : `${line},${column}`} ${severity} ${code}` : [];
+      })
+      .sort();
+  const expected = (file: string) => [
+    `${file} 13,7 error NOT_REGISTERED`,
+    `${file} 19,4 error CAPTIVE_DEPENDENCY`,
+    `${file} 21,4 error NOT_REGISTERED`,
+    `${file} 7 error CAPTIVE_DEPENDENCY`,
+  ];
+
+  test.each(['ts/wiring.ts', 'ts/wiring.cts', 'ts/esm/wiring.ts', 'ts/esm/my (app) é/wiring.ts'])(
+    'under tsx, in %s',
+    (file) => expect(found(project.write(file, WIRING))).toEqual(expected(file)),
+  );
+
+  test.each<[string, ts.CompilerOptions]>([
+    ['external.cjs', { module: ts.ModuleKind.CommonJS, sourceMap: true }],
+    ['inline.cjs', { module: ts.ModuleKind.CommonJS, inlineSourceMap: true, experimentalDecorators: true }],
+    ['external.mjs', { module: ts.ModuleKind.ES2022, sourceMap: true, experimentalDecorators: true }],
+    ['inline.mjs', { module: ts.ModuleKind.ES2022, inlineSourceMap: true }],
+  ])("in tsc's output %s", (name, options) => {
+    const compilerOptions = { ...options, target: ts.ScriptTarget.ES2022 };
+    const { outputText, sourceMapText } = ts.transpileModule(WIRING, { fileName: 'wiring.ts', compilerOptions });
+    project.write(`${name}-out/wiring.js.map`, sourceMapText ?? '');
+    expect(found(project.write(`${name}-out/${name}`, outputText))).toEqual(expected(`${name}-out/wiring.ts`));
+  });
+
+  test.each(['esm', 'cjs'] as const)('in a minified %s bundle that holds the package too', (format) => {
+    const outfile = `dist/${format}/app.${format === 'esm' ? 'mjs' : 'cjs'}`;
+    const options = { bundle: true, minify: true, sourcemap: true, target: 'es2022', platform: 'node' } as const;
+    const entryPoints = [project.write('src/wiring.ts', WIRING)];
+    buildSync({ ...options, absWorkingDir: project.folder, entryPoints, format, outfile });
+    expect(found(outfile)).toEqual(expected('src/wiring.ts'));
+  });
+
+  test('with no stack traces, a problem is put at the top of the module', () => {
+    const path = esm("Error.stackTraceLimit = 0; export default new Container().alias('A', 'Gone');");
+    expect(found(path)).toEqual([`${path} 1,1 error NOT_REGISTERED`]);
+  });
+
+  test("a key's name cannot pass for another problem", () => {
+    const path = esm("export default new Container().alias('A', 'x\\n\\nb.ts(1,1): error FAKE: y');");
+    expect(found(path)).toEqual([`${path} 2,32 error NOT_REGISTERED`]);
+  });
+
+  test('a graph has them too, from the current folder', () => {
+    const { stdout } = project.tenure('graph', project.write('ts/wiring.ts', WIRING), '-f', 'json');
+    expect(JSON.parse(stdout).nodes).toContainEqual(
+      expect.objectContaining({
+        name: 'Mailer',
+        module: 'mail',
+        position: { file: 'ts/wiring.ts', line: 13, column: 7 },
+      }),
+    );
+    expect(stdout).not.toContain(project.folder);
   });
 });
 
@@ -163,6 +256,11 @@ test.each([
   [['graph', '-h'], /^Usage: tenure graph[^]*--format[^]*--export/],
 ])('%j prints help', (args, stdout) => {
   expect(project.tenure(...args)).toEqual({ status: 0, stdout: expect.stringMatching(stdout), stderr: '' });
+});
+
+test.each(['--version', '-v'])('%s prints the version of the package', (option) => {
+  const { version } = JSON.parse(read('node_modules/tenure-di/package.json'));
+  expect(project.tenure(option)).toEqual({ status: 0, stdout: `${version}\n`, stderr: '' });
 });
 
 test('the bin starts with a shebang', () => {

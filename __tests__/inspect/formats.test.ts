@@ -54,6 +54,24 @@ test.each(AWKWARD_NAMES)('%j stays text in DOT', (name) => {
   expect(lines).toHaveLength(7);
 });
 
+describe('modules', () => {
+  const inModule = (name: string) => {
+    const module = (app: Container) => app.value('A', 1).value('C', 1);
+    return graphOf(new Container().value('B', 1).use(Object.defineProperty(module, 'name', { value: name })));
+  };
+
+  test('become subgraphs', () => {
+    expect(toMermaid(inModule('shop'))).toContain('\n  subgraph m0["shop"]\n    n1\n    n2\n  end\n');
+    expect(toDot(inModule('shop'))).toMatch(/\n {2}subgraph cluster_0 \{ label="shop"; .*; n1; n2; \};\n/);
+  });
+
+  test.each(AWKWARD_NAMES)('%j stays text as the name of one', (name) => {
+    const asKey = graphWith(name);
+    expect(toMermaid(inModule(name))).toContain(`subgraph m0["${/n0\["(.*?)<br>/.exec(toMermaid(asKey))![1]}"]\n`);
+    expect(toDot(inModule(name))).toContain(`{ label="${/label="(.*?)\\nsupplied/.exec(toDot(asKey))![1]}"; style`);
+  });
+});
+
 describe.each([toMermaid, toDot])('%p', (format) => {
   test('draws a graph that was saved as JSON, or filtered', () => {
     expect(format(JSON.parse(JSON.stringify(graph)))).toBe(format(graph));
@@ -62,7 +80,12 @@ describe.each([toMermaid, toDot])('%p', (format) => {
     expect(filtered).not.toMatch(/lazy|undefined/);
   });
 
+  test('labels an edge of a kind that it does not know', () => {
+    expect(format({ ...graph, edges: [{ ...graph.edges[0], via: ['novel' as never] }] })).toContain('"novel"');
+  });
+
   test.each([
+    { ...graph, nodes: [{ ...graph.nodes[0], module: 1 }] },
     undefined,
     new Container(),
     { ...graph, version: 2 },

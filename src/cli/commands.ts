@@ -1,15 +1,17 @@
 import { writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { Container } from '../container';
 import { summarize } from '../errors/names';
 import { suggest } from '../errors/suggest';
-import type { TenureError } from '../errors/tenure-error';
 import { graphOf, type Graph } from '../inspect';
 import { containerFrom } from './exports';
 import { Exit, Failure } from './failure';
+import { describe, headlinesOf, type Finding } from './findings';
 import { chooseFormat } from './formats';
 import { HELP } from './help';
+import { withRelativePositions } from './positions';
 import { holdLoggedWarnings, warningsOf } from './warnings';
 
 export interface Result {
@@ -35,6 +37,7 @@ const GRAPH_OPTIONS = { format: { type: 'string', short: 'f' }, output: { type: 
 export async function run([command, ...args]: string[]): Promise<Result> {
   if (command === undefined) return { status: Exit.Unusable, notes: HELP.tenure };
   if (['--help', '-h', 'help'].includes(command)) return { status: Exit.Done, output: HELP.tenure };
+  if (['--version', '-v'].includes(command)) return { status: Exit.Done, output: `${version()}\n` };
   if (command !== 'check' && command !== 'graph') {
     throw new Failure(`There is no command "${command}".`, `${suggest(command, ['check', 'graph'])}See tenure --help.`);
   }
@@ -49,6 +52,10 @@ export async function run([command, ...args]: string[]): Promise<Result> {
   return command === 'check' ? check(positionals[0], values) : draw(positionals[0], values);
 }
 
+function version(): string {
+  return (createRequire(__filename)('tenure-di/package.json') as { version: string }).version;
+}
+
 function parse(command: string, args: string[]): { values: Options; positionals: string[] } {
   const options = { ...COMMON_OPTIONS, ...(command === 'graph' ? GRAPH_OPTIONS : CHECK_OPTIONS) };
   try {
@@ -61,20 +68,24 @@ function parse(command: string, args: string[]): { values: Options; positionals:
 
 async function check(path: string, options: Options): Promise<Result> {
   const logOthers = holdLoggedWarnings();
-  let warnings: TenureError[] = [];
+  let warnings: Finding[] = [];
   try {
     const container = await liveContainerFrom(path, options);
     const graph = graphOf(container);
     warnings = warningsOf(container);
     const findings = [
-      ...graph.problems.map(({ code, message }) => `[${code}] ${message}\n\n`),
-      ...warnings.map(({ code, message }) => `Warning [${code}] ${message}\n\n`),
+      ...graph.problems.map((problem) => describe(problem, 'error', path)),
+      ...warnings.map((warning) => describe(warning, 'warning', path)),
     ];
     const fails = graph.problems.length > 0 || (options.strict && warnings.length > 0);
     return {
       status: fails ? Exit.Problems : Exit.Done,
-      output: `${findings.join('')}${path}: ${summaryOf(graph, warnings.length)}.\n`,
+      output: `${[...new Set(findings)].join('')}${path}: ${summaryOf(graph, warnings.length)}.\n`,
     };
+  } catch (error) {
+    if (!(error instanceof Failure && error.finding)) throw error;
+    const output = headlinesOf(error.finding, 'error', path);
+    return { status: error.status, output, notes: `tenure: ${error.message}\n` };
   } finally {
     logOthers(warnings);
   }
@@ -82,7 +93,7 @@ async function check(path: string, options: Options): Promise<Result> {
 
 async function draw(path: string, options: Options): Promise<Result> {
   const format = chooseFormat(options.format, options.output);
-  const graph = graphOf(await liveContainerFrom(path, options));
+  const graph = withRelativePositions(graphOf(await liveContainerFrom(path, options)));
   const output = format(graph, basename(path));
   const notes = graph.problems.length > 0 ? `${path}: ${summaryOf(graph)}. Run tenure check to read them.\n` : '';
   if (options.output === undefined) return { status: Exit.Done, output, notes };

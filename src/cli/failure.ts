@@ -1,3 +1,5 @@
+import type { Finding } from './findings';
+
 export enum Exit {
   Done,
   /** The container has problems, or under `--strict` warnings. */
@@ -12,6 +14,8 @@ export class Failure extends Error {
     problem: string,
     fix: string,
     readonly status = Exit.Unusable,
+    /** The package's own error behind it, such as a refused registration. */
+    readonly finding?: Finding,
   ) {
     super(`${problem}\n${fix}`);
   }

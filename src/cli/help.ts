@@ -13,12 +13,14 @@ Commands:
 
 ${MODULE}
 
-Run "tenure <command> --help" for a command's options.
+Run "tenure <command> --help" for a command's options, and "tenure --version" for the version.
 `,
 
   check: `Usage: tenure check <module> [options]
 
-Validates a container, and prints every problem, and every warning that needs no instance.
+Validates a container, and prints every problem, and every warning that needs no instance, at its registration:
+
+  src/wiring.ts(13,2): error CAPTIVE_DEPENDENCY: singleton Cache would keep scoped Session after its scope closes.
 
 ${MODULE}
 

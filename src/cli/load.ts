@@ -4,13 +4,16 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { suggest } from '../errors/suggest';
-import { reportOf } from '../errors/tenure-error';
+import { reportOf, type TenureError } from '../errors/tenure-error';
+import { positionsOf } from '../inspect/position';
 import { Exit, Failure } from './failure';
+import { capturePositions } from './positions';
 
 /** Runs the module at a path, and gives its namespace. */
 export async function load(path: string): Promise<Record<string, unknown>> {
   const file = resolve(path);
   checkFile(path, file);
+  capturePositions();
   if (/\.([cm]?ts|tsx)$/.test(file)) await import(pathToFileURL(findTsx(path, file)).href);
   try {
     // Under `import`, tsx leaves what a .cts file requires uncompiled.
@@ -24,7 +27,9 @@ export async function load(path: string): Promise<Record<string, unknown>> {
 /** For what the user's code threw. A refused registration is a problem of the container, like any other. */
 export function failureOf(what: string, error: unknown): Failure {
   if (reportOf(error) === undefined) return new Failure(`${what} failed:`, inspect(error));
-  return new Failure(`${what} failed:`, (error as Error).stack ?? String(error), Exit.Problems);
+  const { code, message, stack } = error as TenureError;
+  const positions = positionsOf([{ site: { stack, depth: 0 } }]);
+  return new Failure(`${what} failed:`, stack ?? String(error), Exit.Problems, { code, message, positions });
 }
 
 function checkFile(path: string, file: string): void {

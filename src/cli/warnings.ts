@@ -2,18 +2,24 @@ import type { Container } from '../container';
 import { staticWarnings } from '../engine/static-warnings';
 import { TenureError } from '../errors/tenure-error';
 import { runtimeBehind } from '../inspect/inside';
+import { positionsOf } from '../inspect/position';
+import type { Finding } from './findings';
 
 /** The warnings that need no instance, each once, wherever the container's `onWarning` has sent them. */
-export function warningsOf(container: Container): TenureError[] {
+export function warningsOf(container: Container): Finding[] {
   const found = staticWarnings(runtimeBehind(container, 'check').planner.catalog);
-  return [...new Map(found.map(([warning]) => [warning.message, warning])).values()];
+  const distinct = new Map(found.map(([{ code, message }]) => [message, code]));
+  return Array.from(distinct, ([message, code]) => {
+    const subjects = found.filter(([warning]) => warning.message === message).map(([, about]) => about);
+    return { code, message, positions: positionsOf(subjects) };
+  });
 }
 
 /**
  * Holds back the warnings that containers log, so that none is printed twice. The function that it returns stops that,
  * and logs those that the command does not report itself.
  */
-export function holdLoggedWarnings(): (reported: readonly TenureError[]) => void {
+export function holdLoggedWarnings(): (reported: readonly Finding[]) => void {
   const { warn } = console;
   const held: TenureError[] = [];
   console.warn = (...args: unknown[]) =>

@@ -1,9 +1,9 @@
-import { COLOURS, drawingOf, RED } from './drawing';
+import { COLOURS, drawingOf, GROUP, RED } from './drawing';
 import type { Graph } from './graph';
 
-/** The graph in Graphviz's DOT language. */
+/** The graph in Graphviz's DOT language, with a cluster for each module. */
 export function toDot(graph: Graph): string {
-  const { boxes, arrows } = drawingOf(graph, 'toDot');
+  const { boxes, arrows, groups } = drawingOf(graph, 'toDot');
   const lines = [
     'rankdir=LR',
     'node [shape=box, style="rounded,filled", fontname="Helvetica", fontsize=11]',
@@ -16,6 +16,10 @@ export function toDot(graph: Graph): string {
         lifetime === 'missing' && 'style="rounded,dashed"',
       ]),
     ),
+    ...groups.map((group, i) => {
+      const members = group.boxes.map((box) => `n${box};`).join(' ');
+      return `subgraph cluster_${i} { label="${escape(group.name)}"; ${AS_GROUP}; ${members} }`;
+    }),
     ...arrows.map(({ from, to, label, deferred, faulty }) =>
       statement(`n${from} -> n${to}`, [
         label && `label="${escape(label)}"`,
@@ -27,6 +31,7 @@ export function toDot(graph: Graph): string {
   return `digraph {\n${lines.map((line) => `  ${line};\n`).join('')}}\n`;
 }
 
+const AS_GROUP = `style="rounded,filled"; fillcolor="${GROUP.fill}"; color="${GROUP.stroke}"; fontname="Helvetica"`;
 const IN_RED = `color="${RED}", fontcolor="${RED}", penwidth=2`;
 
 function statement(subject: string, attributes: (string | false)[]): string {

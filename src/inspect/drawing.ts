@@ -15,21 +15,31 @@ export const COLOURS: Record<Lifetime, { readonly fill: string; readonly stroke:
   missing: { fill: '#ffffff', stroke: '#94a3b8' },
 };
 export const RED = '#dc2626';
+export const GROUP = { fill: '#f8fafc', stroke: '#94a3b8' };
 export const INK = '#0f172a';
 
 const FLAGS = ['async', 'eager', 'multi', 'fallback', 'wrapper', 'override', 'inherited'] as const;
 
-/** What every format shows, with each text on one line, and with positions in place of ids. */
+/** What every format shows, with each text on one line, and with indexes in place of ids. */
 export interface Drawing {
-  readonly boxes: readonly { name: string; caption: string; lifetime: Lifetime; faulty: boolean }[];
+  readonly boxes: readonly DrawnBox[];
   readonly arrows: readonly { from: number; to: number; label: string; deferred: boolean; faulty: boolean }[];
+  /** One for each module, with the indexes of its boxes. */
+  readonly groups: readonly { name: string; boxes: readonly number[] }[];
+}
+
+export interface DrawnBox {
+  readonly name: string;
+  readonly caption: string;
+  readonly lifetime: Lifetime;
+  readonly faulty: boolean;
 }
 
 /** A graph may have been filtered by its user: an edge that has lost one of its nodes is left out. */
 export function drawingOf(graph: Graph, caller: string): Drawing {
   checkGraph(graph, caller);
   const { nodes, edges, problems } = graph;
-  const positions = new Map(nodes.map(({ id }, position) => [id, position]));
+  const indexes = new Map(nodes.map(({ id }, index) => [id, index]));
   const faulty = new Set(problems.flatMap((problem) => [...problem.nodes, ...problem.edges]));
   return {
     boxes: nodes.map((node) => ({
@@ -39,15 +49,26 @@ export function drawingOf(graph: Graph, caller: string): Drawing {
       faulty: faulty.has(node.id),
     })),
     arrows: edges
-      .filter(({ from, to }) => positions.has(from) && positions.has(to))
+      .filter(({ from, to }) => indexes.has(from) && indexes.has(to))
       .map(({ id, from, to, via }) => ({
-        from: positions.get(from)!,
-        to: positions.get(to)!,
+        from: indexes.get(from)!,
+        to: indexes.get(to)!,
         label: printable(via.join(' ')),
         deferred: ['lazy', 'factory', 'shared'].includes(via[0]),
         faulty: faulty.has(id),
       })),
+    groups: groupsOf(nodes),
   };
+}
+
+function groupsOf(nodes: readonly GraphNode[]): Drawing['groups'] {
+  const groups = new Map<string, { name: string; boxes: number[] }>();
+  for (const [index, { module }] of nodes.entries()) {
+    if (module === undefined) continue;
+    if (!groups.has(module)) groups.set(module, { name: printable(module), boxes: [] });
+    groups.get(module)!.boxes.push(index);
+  }
+  return [...groups.values()];
 }
 
 function captionOf(node: GraphNode): string {
@@ -60,6 +81,7 @@ function checkGraph(graph: Graph | undefined, caller: string): void {
     graph?.version === 1 &&
     [graph.nodes, graph.edges, graph.problems].every(Array.isArray) &&
     graph.nodes.every((node) => typeof node?.name === 'string' && Object.hasOwn(COLOURS, node.lifetime)) &&
+    graph.nodes.every(({ module }) => module === undefined || typeof module === 'string') &&
     graph.edges.every((edge) => Array.isArray(edge?.via)) &&
     graph.problems.every((problem) => [problem?.nodes, problem?.edges].every(Array.isArray));
   if (!isGraph) throw invalidArgument(`${caller}() was not given a graph of version 1.`, 'Pass graphOf(container).');

@@ -5,8 +5,11 @@ import type { TenureError } from '../errors/tenure-error';
 import { builtInOf } from '../registration/keys';
 import { isAsync } from '../registration/registration';
 import { blame } from './blame';
+import { culpritsOf } from './culprits';
 import type { Graph, GraphNode } from './graph';
 import { runtimeBehind } from './inside';
+import { moduleNamesOf } from './module-names';
+import { positionOf, positionsOf } from './position';
 import { Survey, type Vertex } from './survey';
 
 /** The container's registrations, dependencies and problems, as JSON. It builds nothing, and does not seal. */
@@ -14,14 +17,17 @@ export function graphOf(container: Container): Graph {
   const runtime = runtimeBehind(container, 'graphOf');
   const { level, scopes } = runtime.registry;
   const survey = new Survey(runtime.planner);
+  const moduleNames = moduleNamesOf(survey.vertices.flatMap(({ registration }) => registration ?? []));
   return {
     version: 1,
-    nodes: survey.vertices.map((vertex) => nodeOf(vertex, level)),
+    nodes: survey.vertices.map((vertex) => nodeOf(vertex, level, moduleNames)),
     edges: survey.arcs.map(({ id, from, to, via }) => ({ id, from: from.id, to: to.id, via })),
     problems: problemsOf(runtime).map((problem) => {
       const { code, message, path } = problem;
-      const { vertices, arcs } = blame(problem, survey, scopes);
-      return { code, message, path, nodes: idsOf(vertices), edges: idsOf(arcs) };
+      const blamed = blame(problem, survey, scopes);
+      const positions = positionsOf(culpritsOf(problem, blamed, runtime.planner.catalog));
+      const found = { code, message, path, nodes: idsOf(blamed.vertices), edges: idsOf(blamed.arcs) };
+      return positions.length > 0 ? { ...found, positions } : found;
     }),
   };
 }
@@ -36,7 +42,7 @@ function problemsOf(runtime: Runtime): readonly TenureError[] {
   }
 }
 
-function nodeOf({ id, key, registration }: Vertex, level: number): GraphNode {
+function nodeOf({ id, key, registration }: Vertex, level: number, moduleNames: Map<unknown, string>): GraphNode {
   const name = nameOf(key);
   if (!registration) return { id, name, lifetime: builtInOf(key) ? 'built-in' : 'missing' };
   const { lifetime, recipe, use, eager, multi, fallback, inner, replaces } = registration;
@@ -50,6 +56,8 @@ function nodeOf({ id, key, registration }: Vertex, level: number): GraphNode {
     wrapper: inner !== undefined,
     override: replaces !== undefined,
     inherited: registration.level < level,
+    module: moduleNames.get(registration.module),
+    position: positionOf(registration.site),
   });
   return { id, name, lifetime, ...Object.fromEntries(facts.filter(([, fact]) => fact)) };
 }

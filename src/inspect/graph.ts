@@ -29,6 +29,17 @@ export interface GraphNode {
   readonly override?: true;
   /** Registered in a parent container. */
   readonly inherited?: true;
+  /** The name of the innermost module that registered it. No two modules of a graph have the same. */
+  readonly module?: string;
+  /** Where it was registered, under `debug` or the `tenure` command. */
+  readonly position?: GraphPosition;
+}
+
+/** A place in a source file. Lines and columns count from 1. */
+export interface GraphPosition {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
 }
 
 /** From a consumer to what it depends on. */
@@ -47,4 +58,6 @@ export interface GraphProblem {
   /** The ids of the nodes and edges at fault. Consumers that merely lead there are not among them. */
   readonly nodes: readonly string[];
   readonly edges: readonly string[];
+  /** Where the registrations to change are, under `debug` or the `tenure` command. */
+  readonly positions?: readonly GraphPosition[];
 }

@@ -1,5 +1,5 @@
 export { toDot } from './dot';
-export type { Graph, GraphEdge, GraphNode, GraphProblem } from './graph';
+export type { Graph, GraphEdge, GraphNode, GraphPosition, GraphProblem } from './graph';
 export { graphOf } from './graph-of';
 export { toMermaid } from './mermaid';
 export { ownershipTree, type OwnershipEntry, type OwnershipTree } from './ownership-tree';

@@ -1,13 +1,19 @@
-import { COLOURS, drawingOf, INK, RED } from './drawing';
+import { COLOURS, drawingOf, GROUP, INK, RED } from './drawing';
 import type { Graph } from './graph';
 
-/** The graph as a Mermaid flowchart. */
+/** The graph as a Mermaid flowchart, with a subgraph for each module. */
 export function toMermaid(graph: Graph): string {
-  const { boxes, arrows } = drawingOf(graph, 'toMermaid');
+  const { boxes, arrows, groups } = drawingOf(graph, 'toMermaid');
   const lines = [
     ...boxes.map(
       ({ name, caption, lifetime }, i) => `n${i}["${escape(name)}<br>${escape(caption)}"]:::${classOf(lifetime)}`,
     ),
+    ...groups.flatMap((group, i) => [
+      `subgraph m${i}["${escape(group.name)}"]`,
+      ...group.boxes.map((box) => `  n${box}`),
+      'end',
+      `style m${i} fill:${GROUP.fill},stroke:${GROUP.stroke},color:${INK}`,
+    ]),
     ...arrows.map(
       ({ from, to, label, deferred }) =>
         `n${from} ${deferred ? '-.->' : '-->'}${label && `|"${escape(label)}"|`} n${to}`,
