@@ -6,13 +6,16 @@ import { keepName } from './errors/names';
 import { readSettings, type ContainerOptions } from './options';
 import { prepareHandOver } from './ownership/adopt';
 import type { Resolved } from './registration/dependencies';
-import { ScopeSignal, type ClassKey, type Key } from './registration/keys';
+import { builtInOf, type ClassKey, type Key } from './registration/keys';
 import type {
   Deps,
   Disposer,
+  KeyArgument,
+  LeftOut,
   Override,
   Placement,
   Provider,
+  ProviderArgument,
   ScopedFields,
   SingletonFields,
   ValueOptions,
@@ -49,44 +52,41 @@ export class Container extends Scope {
   }
 
   /** One instance, owned by this container. */
-  singleton(key: new () => unknown): this;
   singleton<
     K extends Key,
     D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
     C = unknown,
     F extends PropertyKey = never,
-  >(key: K, provider: Provider<K, T, D, C, F> & SingletonFields): this;
-  singleton(key: Key, provider?: object): this {
-    add(this, registryFor(this, key), readService(key, 'singleton', provider));
+    P = LeftOut,
+  >(key: KeyArgument<K, F, P>, provider?: Provider<K, T, D, C, F> & SingletonFields & ProviderArgument<P>): this {
+    add(this, registryFor(this, key as Key), readService(key, 'singleton', provider));
     return this;
   }
 
   /** One instance for each scope, owned by that scope. */
-  scoped(key: new () => unknown): this;
   scoped<
     K extends Key,
     D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
     C = unknown,
     F extends PropertyKey = never,
-  >(key: K, provider: Provider<K, T, D, C, F> & ScopedFields): this;
-  scoped(key: Key, provider?: object): this {
-    add(this, registryFor(this, key), readService(key, 'scoped', provider));
+    P = LeftOut,
+  >(key: KeyArgument<K, F, P>, provider?: Provider<K, T, D, C, F> & ScopedFields & ProviderArgument<P>): this {
+    add(this, registryFor(this, key as Key), readService(key, 'scoped', provider));
     return this;
   }
 
   /** A new instance each time, owned by its consumer's owner. */
-  transient(key: new () => unknown): this;
   transient<
     K extends Key,
     D extends Deps = [],
     T extends Resolved<K> = Resolved<K>,
     C = unknown,
     F extends PropertyKey = never,
-  >(key: K, provider: Provider<K, T, D, C, F>): this;
-  transient(key: Key, provider?: object): this {
-    add(this, registryFor(this, key), readService(key, 'transient', provider));
+    P = LeftOut,
+  >(key: KeyArgument<K, F, P>, provider?: Provider<K, T, D, C, F> & ProviderArgument<P>): this {
+    add(this, registryFor(this, key as Key), readService(key, 'transient', provider));
     return this;
   }
 
@@ -98,7 +98,7 @@ export class Container extends Scope {
       options?.dispose &&
       prepareHandOver(Scope.inside(this), key, value, options.dispose as true | string | Disposer<unknown>);
     add(this, registry, registration);
-    registry.values.push(value);
+    runtimeBehind(this).lend(value);
     if (handOver) handOver();
     return this;
   }
@@ -118,7 +118,9 @@ export class Container extends Scope {
   /** Registers decorated classes, and every decorated class that they reach. */
   register(...classes: ClassKey<unknown>[]): this {
     const registry = runtimeBehind(this).edit(classes[0]);
-    for (const registration of readClasses(classes)) add(this, registry, registration);
+    const registrations = readClasses(classes);
+    for (const { key } of registrations) runtimeBehind(this).edit(key);
+    for (const registration of registrations) add(this, registry, registration);
     for (const target of classes) registry.roots.push(target);
     return this;
   }
@@ -203,7 +205,7 @@ function runtimeBehind(container: Container): Runtime {
 }
 
 function registryFor(container: Container, key: Key): Registry {
-  if (key === Scope || key === ScopeSignal) {
+  if (builtInOf(key)) {
     throw invalidRegistration(key, 'It is built in.', ADVICE && 'List it in deps without registering it.');
   }
   return runtimeBehind(container).edit(key);

@@ -3,7 +3,8 @@
 
 export { Container, type Module } from './container';
 export { Scope } from './scope';
-export { ScopeSignal, token, type Key, type Token } from './registration/keys';
+export { Consumer, ScopeSignal, token, type Key, type Keys, type Token } from './registration/keys';
+export { named, type NamedKey } from './registration/named';
 export {
   all,
   forwardRef,
@@ -14,6 +15,8 @@ export {
   type OwnedModifier,
   type Resolved,
 } from './registration/dependencies';
+export { create } from './modifiers/create';
+export { keyed, type Keyed } from './modifiers/keyed';
 export { factory } from './modifiers/factory';
 export { lazy } from './modifiers/lazy';
 export { owned } from './modifiers/owned';

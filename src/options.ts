@@ -9,6 +9,13 @@ export interface ContainerOptions {
   readonly jit?: boolean;
   /** Records where each scope, handle and lease was opened, and each registration made. It is slow. */
   readonly debug?: boolean;
+  /**
+   * When registering ends. By default the first use seals the `whole` container. With `byKey`, a key can be registered,
+   * wrapped or overridden until something that was resolved has looked at it.
+   */
+  readonly sealing?: 'whole' | 'byKey';
+  /** With `false`, what a constructor, factory or hook throws is rethrown as it is, and not as `CONSTRUCTION_FAILED`. */
+  readonly wrapErrors?: boolean;
   /** Gets likely leaks and mistakes, and errors that no caller is left to receive. The default is `console.warn`. */
   readonly onWarning?: (warning: TenureError) => void;
 }
@@ -20,6 +27,8 @@ const OPTIONS = rules({
   ],
   jit: BOOLEAN,
   debug: BOOLEAN,
+  sealing: ["'whole' or 'byKey'", (value) => value === 'whole' || value === 'byKey'],
+  wrapErrors: BOOLEAN,
   onWarning: FUNCTION,
 });
 
@@ -28,7 +37,7 @@ export function readSettings(options: ContainerOptions | undefined): Settings {
   checkFields(options, OPTIONS);
   // In a page or its workers, a content security policy would report even a failed attempt to compile.
   const inBrowser = 'document' in globalThis || 'importScripts' in globalThis;
-  const { jit = !inBrowser, debug = false, onWarning } = options ?? {};
+  const { jit = !inBrowser, debug = false, sealing, wrapErrors = true, onWarning } = options ?? {};
   const warn = (warning: TenureError): void => {
     try {
       if (onWarning) onWarning(warning);
@@ -45,5 +54,5 @@ export function readSettings(options: ContainerOptions | undefined): Settings {
     warned.set(subject, messages.add(warning.message));
     warn(warning);
   };
-  return { jit, debug, warn, warnOnce, tracer: undefined };
+  return { jit, debug, sealsByKey: sealing === 'byKey', wrapErrors, warn, warnOnce, tracer: undefined };
 }

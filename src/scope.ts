@@ -19,7 +19,7 @@ import { Owner } from './ownership/owner';
 import { callingLink, type ScopeLink } from './ownership/scope-link';
 import { transfer } from './ownership/transfer';
 import type { Dependency, Resolved } from './registration/dependencies';
-import { builtInOf, type Key, type Untyped } from './registration/keys';
+import { builtInOf, type Key, type Keys, type Untyped } from './registration/keys';
 import type { DisposeOptions, Outcome } from './registration/products';
 import type { Disposer, MethodName } from './registration/providers';
 import { NONE } from './registration/registration';
@@ -89,7 +89,10 @@ export class Scope implements AsyncDisposable, Disposable {
   }
 
   /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
-  resolve<T = Untyped>(dependency: Dependency<T>): T {
+  resolve<Name extends keyof Keys>(key: Name): Keys[Name];
+  /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
+  resolve<T = Untyped>(dependency: Dependency<T>): T;
+  resolve<T>(dependency: Dependency<T>): T {
     const self = #owner in this ? this : unproxied<Scope>(this);
     const owner = self.#owner;
     const route = self.#routes.get(dependency) ?? runtimeOf(owner).routeFor(dependency, 'resolve');
@@ -99,7 +102,10 @@ export class Scope implements AsyncDisposable, Disposable {
   }
 
   /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
-  resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>> {
+  resolveAsync<Name extends keyof Keys>(key: Name): Promise<Awaited<Keys[Name]>>;
+  /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
+  resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>>;
+  resolveAsync<T>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
       const owner = Scope.inside(this);
       const runtime = runtimeOf(owner);

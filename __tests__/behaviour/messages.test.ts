@@ -62,7 +62,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. "useFactroy" is not a field here.
 
-     Did you mean useFactory? Use any of: deps, useClass, useFactory, useAsyncFactory, init, dispose, multi, fallback, eager.
+     Did you mean useFactory? Use any of: deps, useClass, useFactory, useAsyncFactory, initSync, init, dispose, multi, fallback, eager.
      path: [A]"
     `);
   });
@@ -72,7 +72,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. "eager" is not a field here.
 
-     Only a singleton can be eager. Use any of: deps, useClass, useFactory, useAsyncFactory, init, dispose, multi, fallback, in.
+     Only a singleton can be eager. Use any of: deps, useClass, useFactory, useAsyncFactory, initSync, init, dispose, multi, fallback, in.
      path: [A]"
     `);
   });
@@ -92,7 +92,7 @@ describe('registering', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: A cannot be registered. The options are a function.
 
-     To give a class, write { useClass: ... }. Pass an object with any of: deps, useClass, useFactory, useAsyncFactory, init, dispose, multi, fallback, eager.
+     To give a class, write { useClass: ... }. Pass an object with any of: deps, useClass, useFactory, useAsyncFactory, initSync, init, dispose, multi, fallback, eager.
      path: [A]"
     `);
   });
@@ -721,7 +721,7 @@ describe('resolving', () => {
        B     transient
        └─ A  singleton
 
-     Use resolveAsync(), or .async() on a lazy, factory or shared function, or await start() first.
+     Use resolveAsync(), or .async() on a lazy, factory or shared function, or await start() first. If its init awaits nothing, make that initSync.
      path: [B, A]"
     `);
   });
@@ -731,7 +731,7 @@ describe('resolving', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [ASYNC_REQUIRED]: A is async.
 
-     Use resolveAsync(), or .async() on a lazy, factory or shared function.
+     Use resolveAsync(), or .async() on a lazy, factory or shared function. If its init awaits nothing, make that initSync.
      path: [A]"
     `);
   });
@@ -745,7 +745,7 @@ describe('resolving', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [ASYNC_REQUIRED]: A is async, and is not built yet.
 
-     Use resolveAsync(), or .async() on a lazy, factory or shared function.
+     Use resolveAsync(), or .async() on a lazy, factory or shared function. If its init awaits nothing, make that initSync.
      path: [A]"
     `);
   });

@@ -11,7 +11,9 @@ function read(name: string): string {
 }
 
 describe.each([
-  ['standard', ['services', 'deps', 'providers', 'inference', 'decorators', 'standard']],
+  ['standard', ['services', 'deps', 'providers', 'inference', 'decorators', 'standard', 'moving']],
+  // Apart, since what it declares changes every string key of its program.
+  ['standard', ['typed-strings']],
   ['legacy', ['decorators', 'legacy']],
 ])('with %s decorators', (mode, names) => {
   const sources = Object.fromEntries(names.map((name) => [name, read(name)]));

@@ -2,7 +2,7 @@ import { ADVICE } from '../errors/flags';
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { isDependency, keyAdvice, type Dependency } from '../registration/dependencies';
-import { tagOf, type Untyped } from '../registration/keys';
+import { tagOf, type Keys, type Untyped } from '../registration/keys';
 import { notesFor } from './notes';
 
 /** Nothing, if a field of type `Field` can hold a `T`; otherwise a type that no argument has. */
@@ -37,7 +37,10 @@ export interface InjectDecorator<T> {
 }
 
 /** Marks a field, set before `init` and before any consumer sees the instance, or a constructor parameter. */
-export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<T> {
+export function inject<Name extends keyof Keys>(key: Name): InjectDecorator<Keys[Name]>;
+/** Marks a field, set before `init` and before any consumer sees the instance, or a constructor parameter. */
+export function inject<T = Untyped>(dependency: Dependency<T>): InjectDecorator<T>;
+export function inject<T>(dependency: Dependency<T>): InjectDecorator<T> {
   if (!isDependency(dependency)) {
     // Without its parentheses, it is handed a decorator's arguments.
     if (arguments.length > 1) {

@@ -24,7 +24,7 @@ export type LifetimeDecorator<Fields> = <
   D extends Deps = [],
   C = unknown,
   F extends PropertyKey = never,
-  P extends Key = string,
+  P extends Key = symbol,
 >(
   options?: AnyProvider<Target, Resolved<Target>, D, C, F> & Fields & Provides<P>,
 ) => (target: Target & { readonly prototype: Resolved<P> }, context?: { readonly kind: 'class' }) => void;

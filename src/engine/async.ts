@@ -10,8 +10,8 @@ import { isAsync, NONE } from '../registration/registration';
 import { builderOf, type Args } from './builder';
 import { BuildFailure } from './failures';
 import { entryFor, homeOf, phaseIn } from './homes';
-import { make } from './instantiate';
-import { keep } from './keep';
+import { make, runInitSync } from './instantiate';
+import { keep, keepForRollback } from './keep';
 import { findUnbuilt } from './preflight';
 import { routeOf } from './route';
 import { Task } from './task';
@@ -116,7 +116,7 @@ class StepTask extends Task {
 
   private async constructAsync(traced: TraceEnd | undefined): Promise<void> {
     const { step, owner } = this;
-    const { recipe, init } = step.registration!;
+    const { recipe, initSync, init } = step.registration!;
     const hold = new Hold(owner, 'builds', step);
     const link = step.takesScope ? new ScopeLink(owner) : undefined;
     if (link) this.parts.push(link);
@@ -125,7 +125,12 @@ class StepTask extends Task {
       value = this.runProvider(undefined, undefined);
       if (recipe === 'asyncFactory') value = await (link ? link.follow(value) : value);
       try {
-        if (init && !owner.isDisposing) await this.runInit(init, value, link);
+        if (initSync && recipe === 'asyncFactory' && !owner.isDisposing)
+          this.runHook(runInitSync.bind(undefined, step), value, link);
+        if (init && !owner.isDisposing) {
+          const done = this.runHook(init, value, link);
+          await (link ? link.follow(done) : done);
+        }
       } catch (error) {
         this.keepForRollback(value);
         throw error;
@@ -137,17 +142,17 @@ class StepTask extends Task {
     this.conclude(traced, hold, false, value);
   }
 
-  private runInit(init: (instance: unknown) => unknown, instance: unknown, link: ScopeLink | undefined): unknown {
-    const run = (): unknown => this.runProvider(init, instance);
-    return link ? link.follow(link.run(run)) : run();
+  private runHook(hook: (instance: unknown) => unknown, instance: unknown, link: ScopeLink | undefined): unknown {
+    const run = (): unknown => this.runProvider(hook, instance);
+    return link ? link.run(run) : run();
   }
 
-  /** Calls `init` on the instance if given, and else the constructor or factory. Meanwhile, to ask for it is a cycle. */
-  private runProvider(init: ((instance: unknown) => unknown) | undefined, instance: unknown): unknown {
+  /** Calls `hook` on the instance if given, and else the constructor or factory. Meanwhile, to ask for it is a cycle. */
+  private runProvider(hook: ((instance: unknown) => unknown) | undefined, instance: unknown): unknown {
     const outer = this.enter();
     this.entry?.startBuilding();
     try {
-      return init ? init(instance) : make(this.step, this.owner, this.values, this.parts, 0);
+      return hook ? hook(instance) : make(this.step, this.owner, this.values, this.parts, 0);
     } finally {
       this.entry?.stopBuilding();
       this.leave(outer);
@@ -163,10 +168,7 @@ class StepTask extends Task {
   }
 
   private keepForRollback(value: unknown): void {
-    const { step, owner, values } = this;
-    // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
-    if (step.registration!.dispose || !values.includes(value))
-      keep(step, owner, value, values, this.args, undefined, this.parts, 0);
+    keepForRollback(this.step, this.owner, value, this.values, this.args, this.parts, 0);
   }
 
   private conclude(traced: TraceEnd | undefined, hold: Hold | undefined, failed: boolean, result: unknown): void {

@@ -6,7 +6,7 @@ import { isAsync } from '../registration/registration';
 import type { Args } from './builder';
 import { BuildFailure, unreadableDisposer } from './failures';
 import { entryFor, hasOwnHome, homeOf } from './homes';
-import { make } from './instantiate';
+import { isOneCall, make } from './instantiate';
 import { interpret } from './interpret';
 import { claim, keep, keepOrdinary, keepPlain } from './keep';
 
@@ -145,22 +145,31 @@ class Writer {
         if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
     }
     this.body += ` try { const ${value}Start = parts.length;`;
-    const deps = step.deps.map((dep) => this.obtain(dep)).join();
+    const deps = step.deps.map((dep) => this.obtain(dep));
     this.body += `${this.makeAndKeep(step, value, deps, `${entry}, parts, ${value}Start`)} } catch (error) {
       ${entry ? `${entry}.stopBuilding();` : ''}
       throw ${step.op === 'all' ? 'error' : `new BuildFailure(${name}, error)`};
     }`;
   }
 
+  private argumentsFrom({ registration }: Step, values: string[]): string {
+    const { inner, depNames } = registration!;
+    if (depNames === undefined) return values.join();
+    const lead = inner ? 1 : 0;
+    // Computed names: they never enter the source, and `__proto__` is a member like any other.
+    const members = depNames.map((name, i) => `[${this.input(name)}]: ${values[lead + i]}`);
+    return [...values.slice(0, lead), `{ ${members.join()} }`].join();
+  }
+
   /** `place` is the last three arguments of `keep`. */
-  private makeAndKeep(step: Step, value: string, deps: string, place: string): string {
+  private makeAndKeep(step: Step, value: string, values: string[], place: string): string {
+    const deps = values.join();
     if (!isService(step)) return `${value} = ${step.op === 'all' ? `[${deps}]` : deps};`;
     const name = this.input(step);
-    const { recipe, use, fields, dispose } = step.registration!;
-    const made =
-      fields || step.takesScope
-        ? `${value} = make(${name}, owner, [${deps}], parts, ${value}Start);`
-        : `${value} = ${recipe === 'class' ? 'new ' : ''}${this.input(use)}(${deps});`;
+    const { recipe, use, dispose } = step.registration!;
+    const made = !isOneCall(step)
+      ? `${value} = make(${name}, owner, [${deps}], parts, ${value}Start);`
+      : `${value} = ${recipe === 'class' ? 'new ' : ''}${this.input(use)}(${this.argumentsFrom(step, values)});`;
     const kept = `keep(${name}, owner, ${value}, [${deps}], args, ${place});`;
     if (dispose !== undefined || step.args.length > 0) return made + kept;
 

@@ -1,10 +1,10 @@
-import { nameOf } from '../errors/names';
+import { isAsyncFunction, nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import { isAsyncFunction, isObject, methodOf, type Members, type Method } from '../ownership/disposer';
+import { isObject, methodOf, type Members, type Method } from '../ownership/disposer';
 import { Phase, type Entry } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { taggedEntry } from '../ownership/entry-tag';
-import type { Step } from '../plan/step';
+import { isDeferred, type Step } from '../plan/step';
 import { notesOf } from '../registration/declaration';
 import { lineageOf } from '../registration/lineage';
 import type { Constructor } from '../registration/providers';
@@ -134,9 +134,9 @@ function looksLikeViewOf(instance: object, source: unknown, method: Method): boo
   return isPlain ? Object.keys(source as object).every((name) => name in instance) : isPrototypeOf(prototype, instance);
 }
 
-/** What a factory may have got through `Scope` or `lazy`, and so does not show among its dependencies. */
+/** What a factory may have got through `Scope` or a function such as `lazy`, and so does not show among its dependencies. */
 function fetchable(step: Step, owner: Owner): Entry[] {
-  if (!step.takesScope && !step.deps.some(({ op }) => op === 'lazy')) return [];
+  if (!step.takesScope && !step.deps.some(isDeferred)) return [];
   return owner
     .lineage()
     .flatMap((each) => each.entries.toArray())

@@ -1,6 +1,7 @@
 import { ADVICE } from '../errors/flags';
 import { nameOf, summarize } from '../errors/names';
 import { extendPath, reportOf, TenureError } from '../errors/tenure-error';
+import type { Settings } from '../ownership/settings';
 import { subjectOf, trailOf, type Path, type Step } from '../plan/step';
 
 /**
@@ -30,8 +31,8 @@ export class BuildFailure {
   }
 }
 
-/** The error for the caller. */
-export function explain(thrown: unknown, rollbackErrors: readonly unknown[]): TenureError {
+/** What to throw at the caller. */
+export function explain(thrown: unknown, rollbackErrors: readonly unknown[], settings: Settings): unknown {
   const cause = BuildFailure.causeOf(thrown);
   const steps: Step[] = [];
   for (let at = thrown; BuildFailure.is(at); at = at.inner) if (at.step) steps.push(at.step);
@@ -42,12 +43,16 @@ export function explain(thrown: unknown, rollbackErrors: readonly unknown[]): Te
   const errors = [...[...everything].filter((each) => !BuildFailure.is(each)), ...rollbackErrors];
   const trail = trailOf(steps);
   if (reportOf(cause)) return extendPath(cause as TenureError, trail, errors);
-  return new TenureError(
+  const error = new TenureError(
     'CONSTRUCTION_FAILED',
     `Building ${nameOf(trail.at(-1)!.key)} failed: ${summarize(cause)}`,
     ADVICE && 'See "cause" for what its constructor, factory or init threw.',
     { trail, cause, errors },
   );
+  if (settings.wrapErrors) return error;
+  // The original has no place for the other errors, which must not be lost.
+  if (errors.length > 0) settings.warn(error);
+  return cause;
 }
 
 export function unreadableDisposer(step: Step, cause: unknown): TenureError {
@@ -99,7 +104,11 @@ export function asyncRequired(path: Path): TenureError {
     'ASYNC_REQUIRED',
     `${nameOf(subject.key)} is async${subject.op === 'transient' ? '' : ', and is not built yet'}.`,
     ADVICE &&
-      `Use resolveAsync(), or .async() on a lazy, factory or shared function${subject.op === 'singleton' ? ', or await start() first' : ''}.`,
+      `Use resolveAsync(), or .async() on a lazy, factory or shared function${subject.op === 'singleton' ? ', or await start() first' : ''}.${isAsyncOnlyForInit(subject) ? ' If its init awaits nothing, make that initSync.' : ''}`,
     { trail: trailOf(subject === chain.at(-1) ? chain : [...chain, subject]) },
   );
+}
+
+function isAsyncOnlyForInit({ registration }: Step): boolean {
+  return registration?.init !== undefined && registration.recipe !== 'asyncFactory';
 }

@@ -1,38 +1,74 @@
-// Calling a provider's constructor or factory.
+// Calling a provider's constructor or factory, and finishing the instance.
+import { ADVICE } from '../errors/flags';
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
+import { isThenable } from '../ownership/disposer';
 import type { Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { ScopeLink } from '../ownership/scope-link';
 import type { Step } from '../plan/step';
-import { NONE } from '../registration/registration';
-import { keep } from './keep';
+import { NONE, type Registration } from '../registration/registration';
+import { keepForRollback } from './keep';
 
 /** Makes an instance from the values of the step's dependencies. `parts` and `start` are as for `keep`. */
 export function make(step: Step, owner: Owner, values: unknown[], parts: Part[], start: number): unknown {
-  if (!step.takesScope) return instantiate(step, owner, values, parts, start);
+  return step.takesScope
+    ? makeWithScope(step, owner, values, parts, start)
+    : instantiate(step, owner, values, parts, start);
+}
+
+/** Whether `make` does nothing but call the constructor or factory. */
+export function isOneCall({ takesScope, registration }: Step): boolean {
+  return !takesScope && registration!.fields === undefined && registration!.initSync === undefined;
+}
+
+function makeWithScope(step: Step, owner: Owner, values: unknown[], parts: Part[], start: number): unknown {
   const link = new ScopeLink(owner);
   parts.push(link);
   return link.run(() => instantiate(step, owner, values, parts, start));
 }
 
 function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[], start: number): unknown {
-  const { recipe, use, fields } = step.registration!;
-  if (recipe !== 'class') return (use as (...args: unknown[]) => unknown)(...values);
+  const registration = step.registration!;
+  const { recipe, use, depNames, fields, initSync } = registration;
+  const list = fields === undefined && depNames === undefined ? values : argumentsFrom(registration, values);
   const Class = use as new (...args: unknown[]) => unknown;
-  if (fields === undefined) {
-    // The usual lengths are written out, because a spread is slow where many classes are seen.
-    if (values.length === 0) return new Class();
-    if (values.length === 1) return new Class(values[0]);
-    if (values.length === 2) return new Class(values[0], values[1]);
-    return values.length === 3 ? new Class(values[0], values[1], values[2]) : new Class(...values);
-  }
-  const count = values.length - fields.length;
-  const instance = new Class(...values.slice(0, count));
+  let instance: unknown;
+  if (recipe !== 'class') instance = (use as (...args: unknown[]) => unknown)(...list);
+  // The usual lengths are written out, because a spread is slow where many classes are seen.
+  else if (list.length === 0) instance = new Class();
+  else if (list.length === 1) instance = new Class(list[0]);
+  else if (list.length === 2) instance = new Class(list[0], list[1]);
+  else instance = list.length === 3 ? new Class(list[0], list[1], list[2]) : new Class(...list);
+
+  // An async factory has given only a promise so far.
+  if ((fields === undefined && initSync === undefined) || recipe === 'asyncFactory') return instance;
   try {
-    fields.forEach((set, i) => set(instance, values[count + i]));
+    for (let i = 0; fields !== undefined && i < fields.length; i++)
+      fields[i](instance, values[values.length - fields.length + i]);
+    runInitSync(step, instance);
   } catch (error) {
-    // It was constructed, so the rollback must dispose it.
-    keep(step, owner, instance, values, NONE, undefined, parts, start);
+    keepForRollback(step, owner, instance, values, NONE, parts, start);
     throw error;
   }
   return instance;
+}
+
+/** The values are those of a wrapper's inner instance, then of the parameters, then of the fields. */
+function argumentsFrom({ inner, depNames, fields }: Registration, values: unknown[]): unknown[] {
+  if (depNames === undefined) return values.slice(0, values.length - fields!.length);
+  const lead = inner ? 1 : 0;
+  const object = Object.fromEntries(depNames.map((name, i) => [name, values[lead + i]]));
+  return inner ? [values[0], object] : [object];
+}
+
+export function runInitSync({ key, registration }: Step, instance: unknown): void {
+  const { initSync } = registration!;
+  const result = initSync?.(instance);
+  // A hook may give the instance back, whatever methods that has.
+  if (result === instance || !isThenable(result)) return;
+  // The build fails either way, and nobody is left to hear how the promise ends.
+  result.then(undefined, () => undefined);
+  const fix = ADVICE && 'Use init, which is awaited, and resolve it with resolveAsync().';
+  throw new TenureError('CONSTRUCTION_FAILED', `The initSync of ${nameOf(key)} returned a promise.`, fix);
 }

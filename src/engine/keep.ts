@@ -26,7 +26,7 @@ export function keep(
   parts: Part[],
   start: number,
 ): void {
-  if (step.isOrdinary && step.plainClass !== undefined)
+  if (step.isOrdinary && step.isPlainClass)
     return keepOrdinary(step, owner, value as object, probe(step, value as object), cached, parts, start);
   const takesArgs = step.args.length > 0;
   const disposer = chooseDisposer(step, owner, value, deps, takesArgs && args.includes(value));
@@ -50,6 +50,21 @@ export function keepOrdinary(
   // What a constructor gives is almost always new, and tagging it is the quickest test of that.
   if (!owner.borrows(value) && tagIfNew(value, entry)) own(entry, value, method, cached, parts, start);
   else keepDisposable(step, owner, value, method, cached, parts, start);
+}
+
+/** Records an instance whose build has failed after it was made, so that the rollback disposes it. */
+export function keepForRollback(
+  step: Step,
+  owner: Owner,
+  value: unknown,
+  deps: readonly unknown[],
+  args: Args,
+  parts: Part[],
+  start: number,
+): void {
+  // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
+  if (step.registration!.dispose || !deps.includes(value))
+    keep(step, owner, value, deps, args, undefined, parts, start);
 }
 
 /** An instance with nothing to dispose. A transient one leaves no record, and its parts go on to its consumer. */

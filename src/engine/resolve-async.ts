@@ -1,5 +1,5 @@
 // An async call: `resolveAsync`, or `.async()` on a function.
-import { extendPath, type TenureError } from '../errors/tenure-error';
+import { extendPath, reportOf, type TenureError } from '../errors/tenure-error';
 import { isEntry, Phase, type Part } from '../ownership/entry';
 import { Hold } from '../ownership/hold';
 import type { Link } from '../ownership/link';
@@ -28,7 +28,7 @@ export async function resolveAsync(
     try {
       value = route.attempt(owner, args, link, parts);
     } catch (error) {
-      throw await rollBack(parts, error);
+      return await rollBack(owner, parts, error);
     }
   } else {
     const waiter = new PromiseWaiter();
@@ -40,7 +40,7 @@ export async function resolveAsync(
       await waiter.done;
     } catch (error) {
       // Made again here, where the stack trace leads back to the caller.
-      throw extendPath(error as TenureError, []);
+      throw reportOf(error) ? extendPath(error as TenureError, []) : error;
     } finally {
       hold.release();
     }
@@ -76,13 +76,13 @@ class CallTask extends Task {
   }
 
   receive(failed: boolean, result: unknown): void {
-    if (failed) return void this.rollBackAndFail(result);
+    if (failed) return this.rollBackAndFail(result);
     this.route.deliver(this.owner, result, this.parts, this.link);
     this.finish(false, result);
   }
 
-  private async rollBackAndFail(thrown: unknown): Promise<void> {
-    this.finish(true, await rollBack(this.parts, thrown));
+  private rollBackAndFail(thrown: unknown): void {
+    rollBack(this.owner, this.parts, thrown).catch((error: unknown) => this.finish(true, error));
   }
 
   private finish(failed: boolean, result: unknown): void {
@@ -106,7 +106,7 @@ function hasLostPart(parts: Part[], { op }: Step): boolean {
   return false;
 }
 
-/** Gives the error for the caller. */
-async function rollBack(parts: Part[], thrown: unknown): Promise<TenureError> {
-  return explain(thrown, await Rollback.whole(parts, BuildFailure.causeOf(thrown)));
+/** Rejects with the error for the caller. */
+async function rollBack(owner: Owner, parts: Part[], thrown: unknown): Promise<never> {
+  throw explain(thrown, await Rollback.whole(parts, BuildFailure.causeOf(thrown)), owner.host.settings);
 }

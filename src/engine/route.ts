@@ -14,7 +14,7 @@ import { findScoped, findUnbuilt } from './preflight';
 /** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
 export const MAX_RECURSION = 200;
 
-/** A container lists its routes, to tell them when to `forget`. */
+/** A container lists the routes that have something to `forget`. The others live only as long as their steps. */
 export interface RouteHost extends Host {
   addRoute(route: Route): void;
 }
@@ -48,7 +48,6 @@ export class Route implements CompilerRoute {
     this.mayBeAsync = step.asynchrony !== Asynchrony.None;
     this.mayNeedScope = step.needs !== 0n;
     setRoute(step, this);
-    (container.host as RouteHost).addRoute(this);
   }
 
   /** A synchronous call. `link` is that of the function or the provider that makes it, if any. */
@@ -61,7 +60,7 @@ export class Route implements CompilerRoute {
     try {
       value = this.attempt(owner, args, link, parts);
     } catch (error) {
-      throw explain(error, Rollback.now(parts, BuildFailure.causeOf(error)));
+      throw explain(error, Rollback.now(parts, BuildFailure.causeOf(error)), owner.host.settings);
     }
     // A constructor has closed the scope, so the value is about to be disposed.
     if (!wasTearingDown && owner.isTearingDown) throw this.refusal(owner);
@@ -143,6 +142,7 @@ export class Route implements CompilerRoute {
 
   markWritten(): void {
     this.isWritten = true;
+    this.enlist();
   }
 
   /** Drops the instances that it has at hand, and starts to warm up again. */
@@ -152,15 +152,21 @@ export class Route implements CompilerRoute {
     this.calls = 0;
   }
 
+  private enlist(): void {
+    (this.container.host as RouteHost).addRoute(this);
+  }
+
   private learnFromSuccess(): void {
     this.hasSucceeded = true;
     this.constant = this.findConstant()?.value;
+    if (this.constant !== undefined) this.enlist();
     this.mayBeAsync = this.step.asynchrony === Asynchrony.Direct;
   }
 
   private compile(): void {
     const { container } = this;
     const { jit, tracer } = container.host.settings;
+    this.enlist();
     // Compiled code never calls the tracer.
     if (COMPILER && jit && tracer === undefined && !container.isTearingDown)
       this.compiled = tryCompile(this.step, (step) => routeOf(step, container));

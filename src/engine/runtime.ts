@@ -31,7 +31,9 @@ export class Runtime implements RouteHost {
   /** The call that sealed it, and the key that was given to that call. */
   private sealedBy: [call: string, key?: unknown] | undefined = undefined;
   private knownPlanner: Planner | undefined = undefined;
-  private routes: Route[] = [];
+  /** With `sealing: 'byKey'`: whether something was registered, here or in a parent, since the planner last looked. */
+  private isStale = false;
+  private routesToForget: Set<Route> | undefined = undefined;
 
   constructor(
     public registry: Registry,
@@ -48,29 +50,51 @@ export class Runtime implements RouteHost {
 
   get planner(): Planner {
     this.owner.assertNotClosed();
-    return (this.knownPlanner ??= this.createPlanner());
+    return this.knownPlanner !== undefined && !this.isStale ? this.knownPlanner : this.updatePlanner();
   }
 
-  private createPlanner(): Planner {
-    const planner = new Planner(this.registry, this.parent?.planner);
-    if (ADVICE) planner.catalog.lookBelowWith((key) => isHeldByChild(this.owner, key));
+  private updatePlanner(): Planner {
+    const above = this.parent?.planner;
+    this.knownPlanner?.refresh();
+    const planner = (this.knownPlanner ??= new Planner(this.registry, above));
+    this.isStale = false;
+    if (ADVICE) explainMissesBy(planner, this);
     return planner;
   }
 
   /** The registry, for a change to `subject`, which is a key or a module. */
   edit(subject: unknown): Registry {
     this.owner.assertOpen();
-    if (this.sealedBy) {
-      const [call, key] = this.sealedBy;
-      throw new TenureError(
-        'CONTAINER_SEALED',
-        `${nameOf(subject)} cannot be registered or changed: ${call}(${key === undefined ? '' : nameOf(keyUnder(key))}) has sealed the container.`,
-        ADVICE && 'Register before that call, or use fork() for a fresh copy, or createChild() to add to it.',
-        { trail: [{ key: subject, lifetime: 'refused' }] },
-      );
-    }
-    this.knownPlanner = undefined;
+    if (this.sealedBy) this.refuseIfSealed(subject, ...this.sealedBy);
+    this.notePlanIsStale();
     return this.registry;
+  }
+
+  private refuseIfSealed(subject: unknown, call: string, key?: unknown): void {
+    const { sealsByKey } = this.settings;
+    const isLookedAt = ({ level }: Registry): boolean => this.knownPlanner!.at(level).sealed.has(subject);
+    if (sealsByKey && !this.ownRegistries().some(isLookedAt)) return;
+    const reason = sealsByKey
+      ? 'something that was resolved has looked at it'
+      : `${call}(${key === undefined ? '' : nameOf(keyUnder(key))}) has sealed the container`;
+    throw new TenureError(
+      'CONTAINER_SEALED',
+      `${nameOf(subject)} cannot be registered or changed: ${reason}.`,
+      ADVICE && 'Register before that call, or use fork() for a fresh copy, or createChild() to add to it.',
+      { trail: [{ key: subject, lifetime: 'refused' }] },
+    );
+  }
+
+  /** Until the container is in use, nothing in its plan need be kept. */
+  private notePlanIsStale(): void {
+    if (!this.sealedBy) this.knownPlanner = undefined;
+    else for (const container of this.owner.subtree((child) => child.isContainer)) runtimeOf(container).isStale = true;
+  }
+
+  /** Notes a ready value, so that a factory which returns it does not come to own it. */
+  lend(value: unknown): void {
+    this.registry.values.push(value);
+    if (this.sealedBy && isObject(value)) this.owner.borrow(value);
   }
 
   override(override: Registration): void {
@@ -82,14 +106,18 @@ export class Runtime implements RouteHost {
     const holders = this.ownRegistries().filter(({ level }) => planner.at(level).catalog.holds(key));
     for (const each of this.ownRegistries()) each.dropWrappers(key);
     for (const holder of holders.length > 0 ? holders : [registry]) holder.override(override);
-    if (recipe === 'value') registry.values.push(use);
-    this.knownPlanner = undefined;
+    if (recipe === 'value') this.lend(use);
+    this.notePlanIsStale();
     this.warnOf(override);
   }
 
   /** Gives the warnings that a registration came with. */
   warnOf({ warnings, use }: Registration): void {
     if (WARNINGS && warnings !== undefined) for (const warning of warnings) this.settings.warnOnce(warning, use);
+  }
+
+  private warnOfPlan({ catalog }: Planner): void {
+    if (WARNINGS) for (const [warning, { use }] of catalog.warnings) this.settings.warnOnce(warning, use);
   }
 
   /** A fork of a child container has copies of its parents' registries, which are as much its own. */
@@ -102,8 +130,7 @@ export class Runtime implements RouteHost {
   seal(call: string, key?: unknown): void {
     if (this.sealedBy) return;
     this.sealedBy = [call, key];
-    const { warnings } = this.planner.catalog;
-    if (WARNINGS) for (const [warning, { use }] of warnings) this.settings.warnOnce(warning, use);
+    this.warnOfPlan(this.planner);
     for (const { values } of this.ownRegistries())
       for (const value of values) if (isObject(value)) this.owner.borrow(value);
   }
@@ -118,6 +145,20 @@ export class Runtime implements RouteHost {
     return roots;
   }
 
+  /** Like `validate`, for a caller that goes on to build. */
+  planEverything(): Step[] {
+    const roots = this.validate();
+    this.sealKeys([...this.planner.catalog.keys()], roots);
+    return roots;
+  }
+
+  private sealKeys(dependencies: unknown[], steps: Step[]): void {
+    if (!this.settings.sealsByKey) return;
+    const { planner } = this;
+    for (const dependency of dependencies) planner.sealed.add(dependency, planner.catalog);
+    planner.seal(steps);
+  }
+
   /** Plans and checks a dependency, unless that was done before. */
   routeFor(dependency: unknown, call: string): Route {
     const { planner } = this;
@@ -128,23 +169,34 @@ export class Runtime implements RouteHost {
     const [problem] = check(planner, [step], 1);
     // Copied for the sake of its stack trace, which the check's own frames have filled.
     if (problem) throw extendPath(problem, []);
+    this.sealKeys([dependency], [step]);
+    this.warnOfPlan(planner);
     const route = routeOf(step, this.owner);
     if (isKey(dependency)) this.routesByKey.set(dependency, route);
     return route;
   }
 
   addRoute(route: Route): void {
-    this.routes.push(route);
+    (this.routesToForget ??= new Set()).add(route);
   }
 
   forget(): void {
-    for (const route of this.routes) route.forget();
+    this.routesToForget?.forEach((route) => route.forget());
+    this.routesToForget = undefined;
     if (!this.owner.isClosed) return;
     this.routesByKey.clear();
-    this.routes = [];
     this.registry = new Registry(undefined);
     this.knownPlanner = undefined;
   }
+}
+
+/** Lets the advice for a missing key say that only a child container has it. */
+function explainMissesBy(planner: Planner, { owner, containers }: Runtime): void {
+  planner.catalog.lookBelowWith((key) => isHeldByChild(owner, key));
+  // A fork of a child container is itself the child of its other levels.
+  containers.slice(0, -1).forEach((container, level) => {
+    if (container === owner) planner.at(level).catalog.lookBelowWith((key) => planner.catalog.get(key) !== undefined);
+  });
 }
 
 function isHeldByChild(container: Owner, key: unknown): boolean {

@@ -59,7 +59,7 @@ export function isCopyOf(object: object, original: unknown, name: PropertyKey): 
 
 export function sharesMember(object: object, other: unknown, name: PropertyKey): boolean {
   try {
-    return isObject(other) && (other)[name] === (object as Members)[name];
+    return isObject(other) && other[name] === (object as Members)[name];
   } catch {
     return false;
   }

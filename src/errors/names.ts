@@ -18,6 +18,10 @@ export function kindOf(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
+export function isAsyncFunction(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object AsyncFunction]';
+}
+
 /** The message of what was thrown. Objects other than errors are not printed. */
 export function summarize(thrown: unknown): string {
   try {

@@ -36,7 +36,7 @@ function keyOf({ key }: PathNode): unknown {
 }
 
 function isImmediate({ via: [outermost] }: Arc): boolean {
-  return outermost !== 'lazy' && outermost !== 'factory' && outermost !== 'shared';
+  return !['lazy', 'factory', 'shared', 'keyed'].includes(outermost);
 }
 
 /** Whether an arc starts something that outlives the scope named `inner`, or any scope. */

@@ -1,6 +1,6 @@
 import type { TenureError } from '../errors/tenure-error';
 import type { Planner } from '../plan/planner';
-import { keyUnder, type ModifierData } from '../registration/dependencies';
+import { unwrap, type ModifierData } from '../registration/dependencies';
 import { isKey, tagOf } from '../registration/keys';
 import { membersOf, type Registration } from '../registration/registration';
 import type { GraphEdge } from './graph';
@@ -59,11 +59,21 @@ export class Survey {
     for (const dependency of deps) {
       const step = planner.stepFor(dependency);
       const fault = step.op === 'broken' ? (step.value as () => TenureError)() : undefined;
-      const key = keyUnder(dependency);
-      if (isKey(key)) {
-        for (const target of this.targetsOf(key, planner)) this.join(vertex, target, viaOf(dependency)).fault ??= fault;
-      } else if (fault) vertex.faults.push(fault);
+      const targets = this.targetsUnder(dependency, planner);
+      for (const target of targets) this.join(vertex, target, viaOf(dependency)).fault ??= fault;
+      if (fault && targets.length === 0) vertex.faults.push(fault);
     }
+  }
+
+  private targetsUnder(dependency: unknown, planner: Planner): Vertex[] {
+    const read = unwrap(dependency);
+    if (isKey(read)) return this.targetsOf(read, planner);
+    if (tagOf(read) === undefined) return [];
+    const modifier = read as ModifierData & { readonly registration?: Registration };
+    // What `create` builds is drawn as the transient that it is.
+    if (modifier.registration) return [this.reach(modifier.registration, planner)];
+    const inner = modifier.standsFor?.(modifier, planner.catalog) ?? [modifier.target];
+    return inner.flatMap((each) => this.targetsUnder(each, planner));
   }
 
   private targetsOf(key: unknown, planner: Planner): Vertex[] {

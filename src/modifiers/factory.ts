@@ -11,23 +11,37 @@ import {
   type ModifierData,
   type ResolvedAll,
 } from '../registration/dependencies';
-import { tagOf, type Typed, type Untyped } from '../registration/keys';
+import { tagOf, type Keys, type Typed, type Untyped } from '../registration/keys';
 import type { Factory } from '../registration/products';
 import { functionStep } from './function';
 import { handleStep } from './owned';
 import { planWithTarget } from './target';
 
+interface FactoryFunction {
+  <Name extends keyof Keys, const Args extends readonly KeyRef[] = []>(
+    key: Name,
+    args?: Args,
+  ): Modifier<Factory<ResolvedAll<Args>, Keys[Name]>>;
+  <T = Untyped, const Args extends readonly KeyRef[] = []>(
+    key: KeyRef<T> | Typed<T, 'owned'>,
+    args?: Args,
+  ): Modifier<Factory<ResolvedAll<Args>, T>>;
+}
+
 /** A function that builds a transient, or an `owned` handle, with its arguments as the listed `supplied` keys. */
-export const factory = /* @__PURE__ */ defineModifier('factory', planFactory, function factory<
-  T = Untyped,
-  const Args extends readonly KeyRef[] = [],
->(key: KeyRef<T> | Typed<T, 'owned'>, args?: Args): Modifier<Factory<ResolvedAll<Args>, T>> {
-  if (args !== undefined && !Array.isArray(args)) {
-    const problem = `factory() was given ${kindOf(args)} as its list.`;
-    throw new TenureError('INVALID_REGISTRATION', problem, ADVICE && 'Write factory(Key, [A, B]).');
-  }
-  return modify('factory', key, isKeyRef(key) || tagOf(key) === 'owned', [...(args ?? [])]);
-});
+export const factory: FactoryFunction = /* @__PURE__ */ defineModifier(
+  'factory',
+  planFactory,
+  function factory(key: unknown, args?: readonly KeyRef[]): never {
+    if (args !== undefined && !Array.isArray(args)) {
+      const problem = `factory() was given ${kindOf(args)} as its list.`;
+      throw new TenureError('INVALID_REGISTRATION', problem, ADVICE && 'Write factory(Key, [A, B]).');
+    }
+    return modify('factory', key, isKeyRef(key) || tagOf(key) === 'owned', [
+      ...((args as unknown[] | undefined) ?? []),
+    ]);
+  },
+);
 
 function planFactory(planner: Planner, modifier: ModifierData): Step {
   const isPrivate = tagOf(modifier.target) === 'owned';

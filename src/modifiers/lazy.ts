@@ -9,15 +9,20 @@ import { Link, type Memo } from '../ownership/link';
 import type { Owner } from '../ownership/owner';
 import { defineModifier } from '../plan/planner';
 import { isDependency, modify, type Dependency, type Modifier } from '../registration/dependencies';
-import type { Untyped } from '../registration/keys';
+import type { Keys, Untyped } from '../registration/keys';
 import type { Lazy } from '../registration/products';
 import { NONE } from '../registration/registration';
 
+interface LazyFunction {
+  <Name extends keyof Keys>(key: Name): Modifier<Lazy<Keys[Name]>>;
+  <T = Untyped>(dependency: Dependency<T>): Modifier<Lazy<T>>;
+}
+
 /** A function that resolves on its first call, from the holder's owner. It may break a cycle. */
-export const lazy = /* @__PURE__ */ defineModifier(
+export const lazy: LazyFunction = /* @__PURE__ */ defineModifier(
   'lazy',
-  (planner, { target }) => planner.modifierStep('lazy', [planner.stepFor(target)], NONE, builder),
-  function lazy<T = Untyped>(dependency: Dependency<T>): Modifier<Lazy<T>> {
+  (planner, { target }) => planner.modifierStep('function', [planner.stepFor(target)], NONE, builder, 'lazy'),
+  function lazy(dependency: unknown): never {
     return modify('lazy', dependency, isDependency(dependency));
   },
 );

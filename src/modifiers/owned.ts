@@ -3,16 +3,21 @@ import type { Part } from '../ownership/entry';
 import { defineModifier, type Planner } from '../plan/planner';
 import type { Step } from '../plan/step';
 import { isKeyRef, modify, type KeyRef, type OwnedModifier } from '../registration/dependencies';
-import type { Untyped } from '../registration/keys';
+import type { Keys, Untyped } from '../registration/keys';
 import { issueHandle } from './handle';
 import { OwnedScope, PrivateScopeTask } from './private-scope';
 import { planWithTarget, type Target } from './target';
 
+interface OwnedFunction {
+  <Name extends keyof Keys>(key: Name): OwnedModifier<Keys[Name]>;
+  <T = Untyped>(key: KeyRef<T>): OwnedModifier<T>;
+}
+
 /** A handle to a scoped or transient key, built in a private scope that closes with the handle. */
-export const owned = /* @__PURE__ */ defineModifier(
+export const owned: OwnedFunction = /* @__PURE__ */ defineModifier(
   'owned',
   (planner, modifier) => planWithTarget(planner, modifier, true, (target) => handleStep(planner, target)),
-  function owned<T = Untyped>(key: KeyRef<T>): OwnedModifier<T> {
+  function owned(key: unknown): never {
     return modify('owned', key, isKeyRef(key));
   },
 );

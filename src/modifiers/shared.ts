@@ -6,8 +6,15 @@ import type { Owner } from '../ownership/owner';
 import { captureOrigin } from '../ownership/settings';
 import { defineModifier, type Planner } from '../plan/planner';
 import { subjectOf, type Path, type Step } from '../plan/step';
-import { isKeyRef, modify, type KeyRef, type Modifier, type ModifierData } from '../registration/dependencies';
-import type { Untyped } from '../registration/keys';
+import {
+  isKeyRef,
+  modify,
+  type KeyRef,
+  type Modifier,
+  type ModifierData,
+  type Resolved,
+} from '../registration/dependencies';
+import type { Keys, Untyped } from '../registration/keys';
 import type { Factory, Owned } from '../registration/products';
 import { functionStep } from './function';
 import { issueHandle } from './handle';
@@ -15,17 +22,29 @@ import { handleStep } from './owned';
 import { OwnedScope, PrivateScopeTask } from './private-scope';
 import { planWithTarget } from './target';
 
+interface SharedFunction {
+  <Name extends keyof Keys, Id extends KeyRef>(
+    key: Name,
+    id: Id,
+  ): Modifier<Factory<[id: Resolved<Id>], Owned<Keys[Name]>>>;
+  <IdName extends keyof Keys, T = Untyped>(key: KeyRef<T>, id: IdName): Modifier<Factory<[id: Keys[IdName]], Owned<T>>>;
+  <T = Untyped, Id = Untyped>(key: KeyRef<T>, id: KeyRef<Id>): Modifier<Factory<[id: Id], Owned<T>>>;
+}
+
 /** A function that gives a handle to the one instance for an id. The last handle disposes it. */
-export const shared = /* @__PURE__ */ defineModifier('shared', planShared, function shared<
-  T = Untyped,
-  Id = Untyped,
->(key: KeyRef<T>, id: KeyRef<Id>): Modifier<Factory<[id: Id], Owned<T>>> {
-  return modify('shared', key, isKeyRef(key), [id]);
-});
+export const shared: SharedFunction = /* @__PURE__ */ defineModifier(
+  'shared',
+  planShared,
+  function shared(key: unknown, id: unknown): never {
+    return modify('shared', key, isKeyRef(key), [id]);
+  },
+);
 
 function planShared(planner: Planner, modifier: ModifierData): Step {
   return planWithTarget(planner, modifier, true, (target) => {
-    const call = planner.modifierStep('share', [handleStep(planner, target)], target.args, new Shares());
+    // One instance serves every holder, so it is built for none of them.
+    const handle = planner.forNoConsumer(() => handleStep(planner, target));
+    const call = planner.modifierStep('share', [handle], target.args, new Shares());
     return functionStep(planner, call, target.args);
   });
 }

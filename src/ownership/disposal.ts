@@ -2,7 +2,7 @@ import { ADVICE } from '../errors/flags';
 import { nameOf, summarize } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import type { Outcome } from '../registration/products';
-import { callDisposer } from './disposer';
+import { callDisposer, isThenable } from './disposer';
 import type { Entry, Usage } from './entry';
 import type { Owner, PrivateScope } from './owner';
 import type { TraceEnd } from './settings';
@@ -167,10 +167,6 @@ export abstract class Disposal {
     if (waiting) this.current = { source: entry.source, parts: undefined, args: undefined };
     return waiting;
   }
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
 function slowDisposer(source: Source, timeout: number): TenureError {

@@ -1,4 +1,5 @@
 // How one object is ended.
+import { isAsyncFunction } from '../errors/names';
 import type { Outcome } from '../registration/products';
 import type { Disposer } from '../registration/providers';
 import '../registration/symbols';
@@ -28,12 +29,12 @@ export function isObject(value: unknown): value is Members {
   return typeof value === 'object' ? value !== null : typeof value === 'function';
 }
 
-export function isMethod(disposer: AnyDisposer | undefined): disposer is Method {
-  return disposer !== undefined && typeof disposer !== 'function';
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-export function isAsyncFunction(value: unknown): boolean {
-  return Object.prototype.toString.call(value) === '[object AsyncFunction]';
+export function isMethod(disposer: AnyDisposer | undefined): disposer is Method {
+  return disposer !== undefined && typeof disposer !== 'function';
 }
 
 /** The first of `METHODS` that the instance has. Written out, since V8 is quick only where each name has its own test. */

@@ -5,6 +5,8 @@ import type { Source } from './source';
 export interface Settings {
   readonly jit: boolean;
   readonly debug: boolean;
+  readonly sealsByKey: boolean;
+  readonly wrapErrors: boolean;
   readonly warn: (warning: TenureError) => void;
   /** Like `warn`, but a container, its children and its forks give the same warning about one `subject` only once. */
   readonly warnOnce: (warning: TenureError, subject: unknown) => void;

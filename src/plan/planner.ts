@@ -1,14 +1,16 @@
-import { ADVICE } from '../errors/flags';
+import { ADVICE, WARNINGS } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
 import { Catalog } from '../registration/catalog';
+import { consumerRefused, takesConsumer } from '../registration/consumer';
 import { directKey, keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
-import { builtInOf, isKey } from '../registration/keys';
-import { layersBehind } from '../registration/layers';
+import { builtInOf, isKey, type Key } from '../registration/keys';
+import { layersBehind, placeOf } from '../registration/layers';
 import { isAsync, membersOf, NONE, type Registration } from '../registration/registration';
 import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
 import { Needs } from './needs';
+import { SealedKeys } from './sealed-keys';
 import { Asynchrony, createStep, type Op, type Step } from './step';
 
 /** Makes the step for a modifier that brings its own code. */
@@ -32,38 +34,71 @@ function planOf(kind: string): PlanModifier {
   throw new TenureError('INVALID_REGISTRATION', `${kind}() is not in this copy of the package.`, fix);
 }
 
+/** The edition of a step that a successful plan has used. */
+const FINAL = 2 ** 29;
+
 /** Turns one container's registrations into steps, on demand. It runs no user code but `forwardRef`s. */
 export class Planner {
-  readonly catalog: Catalog;
+  catalog: Catalog;
   readonly parent: Planner | undefined;
   private readonly level: number;
+  private edition = 0;
   /** By a registration's level, then its index. */
   private readonly steps: Step[][] = [];
-  /** One step for each distinct modifier, so that `resolve(owned(X))` in a loop adds nothing. */
-  private modifiers: Map<string, Step> | undefined;
-  /** Copies of registrations' steps that take a factory's arguments. Reusing them is what lets a cycle show. */
-  private bound: Map<string, Step> | undefined;
+  /**
+   * By their signature: one step for each distinct modifier, so that `resolve(owned(X))` in a loop adds nothing; and the
+   * copies of registrations' steps, whose reuse is what lets a cycle among them show.
+   */
+  private others: Map<string, Step> | undefined;
+  private unregistered: WeakMap<Registration, Step> | undefined;
+  private numbers: Map<unknown, number> | undefined;
+  /** The step whose dependencies are being found. */
+  private linking: Step | undefined = undefined;
   private knownNeeds: Needs | undefined;
+  private knownSealed: SealedKeys | undefined;
 
   /** A fork of a child container has parent registries, but no parent to borrow a planner from. */
   constructor(
     private readonly registry: Registry,
-    parent?: Planner,
+    private readonly borrowedParent?: Planner,
   ) {
-    this.parent = parent ?? (registry.parent && new Planner(registry.parent));
+    this.parent = borrowedParent ?? (registry.parent && new Planner(registry.parent));
     this.catalog = new Catalog(registry, this.parent?.catalog);
     this.level = registry.level;
-    if (parent) return;
-    for (let above = this.parent; above; above = above.parent)
-      above.catalog.lookBelowWith((key) => this.catalog.get(key) !== undefined);
   }
 
   get needs(): Needs {
     return (this.knownNeeds ??= new Needs(this.registry.scopes));
   }
 
+  get sealed(): SealedKeys {
+    return (this.knownSealed ??= new SealedKeys(this.parent?.sealed));
+  }
+
   at(level: number): Planner {
     return level === this.level ? this : this.parent!.at(level);
+  }
+
+  /** Takes in what has been registered since. Sealed steps stay, and all others are made anew when they are needed. */
+  refresh(): void {
+    if (this.borrowedParent === undefined) this.parent?.refresh();
+    const earlier = this.catalog;
+    this.catalog = new Catalog(this.registry, this.parent?.catalog);
+    this.catalog.keepFrom(earlier, this.sealed.keys);
+    this.edition++;
+  }
+
+  /** Seals checked steps and all that they reach, with the keys that were looked up for them. */
+  seal(roots: readonly Step[]): void {
+    const reached = [...roots];
+    for (const step of reached) {
+      if (step.edition === FINAL) continue;
+      step.edition = FINAL;
+      const { sealed, catalog } = this.at(step.level);
+      for (const dependency of step.registration?.deps ?? NONE) sealed.add(dependency, catalog);
+      for (const dep of step.deps) reached.push(dep);
+    }
+    for (let level = 0; level <= this.level; level++) this.at(level).registry.skipTo(this.at(level).catalog.size);
   }
 
   /** A step for every registration that the container can see. */
@@ -85,6 +120,7 @@ export class Planner {
     if (read !== dependency) return isKey(read) ? this.stepFor(read) : this.broken(read, () => read as TenureError);
     if (!isKey(read)) return this.stepForModifier(read as ModifierData);
     const builtIn = builtInOf(read);
+    if (builtIn === 'consumer') return this.stepForConsumerKey();
     return builtIn ? this.modifierStep(builtIn, NONE) : this.broken(read, () => this.catalog.notRegistered(read));
   }
 
@@ -93,27 +129,48 @@ export class Planner {
     const { deps, inner } = step.registration!;
     const { args } = step;
     if (deps.length === 0 && inner === undefined) return void (step.deps = NONE);
-    if (step.op === 'alias' && args !== NONE) return void (step.deps = [this.boundTarget(deps[0], args)]);
-    const linked = new Array<Step>(deps.length);
-    for (let i = 0; i < deps.length; i++)
-      linked[i] = (args !== NONE && this.argument(deps[i], args)) || this.stepFor(deps[i]);
-    step.deps = inner ? [args === NONE ? this.stepOf(inner) : this.bind(inner, args), ...linked] : linked;
+    this.linking = step;
+    try {
+      if (step.op === 'alias' && args !== NONE) return void (step.deps = [this.boundTarget(deps[0], args)]);
+      const linked = new Array<Step>(deps.length);
+      for (let i = 0; i < deps.length; i++)
+        linked[i] = (args !== NONE && this.argument(deps[i], args)) || this.stepFor(deps[i]);
+      step.deps = inner ? [args === NONE ? this.stepOf(inner) : this.bind(inner, args), ...linked] : linked;
+    } finally {
+      this.linking = undefined;
+    }
   }
 
   private stepOf(registration: Registration): Step {
-    const { level, index } = registration;
-    if (level !== this.level && registration.lifetime === 'singleton') return this.at(level).stepOf(registration);
+    const { level, index, lifetime } = registration;
+    if (lifetime === 'singleton') {
+      if (level !== this.level) return this.at(level).stepOf(registration);
+    } else if (this.consumerFor(registration)) return this.bind(registration, NONE);
     // Sized at once for its own level, where most of them will be needed.
     const steps = (this.steps[level] ??= new Array<Step>(level === this.level ? this.catalog.size : 0));
-    return (steps[index] ??= this.create(registration, NONE));
+    const known = steps[index];
+    return this.isCurrent(known) ? known : (steps[index] = this.newStep(registration, NONE));
   }
 
-  /** A copy of a registration's step that takes these `supplied` keys from a call's arguments. */
-  bind(registration: Registration, args: readonly unknown[]): Step {
-    const signature = `${registration.level}.${registration.index} ${this.idsOf(args)}`;
-    let step = (this.bound ??= new Map<string, Step>()).get(signature);
-    if (step === undefined) this.bound.set(signature, (step = this.create(registration, args)));
+  /** The step for a transient that no registry holds. It is kept only as long as the registration is. */
+  stepOfUnregistered(registration: Registration): Step {
+    if (this.consumerFor(registration)) return this.bind(registration, NONE);
+    const known = this.unregistered?.get(registration);
+    if (this.isCurrent(known)) return known;
+    const step = this.newStep(registration, NONE);
+    (this.unregistered ??= new WeakMap()).set(registration, step);
+    if (WARNINGS) this.catalog.noteWarningsOf(registration);
     return step;
+  }
+
+  /** A copy of a registration's step, for one consumer, or for calls whose arguments stand for these `supplied` keys. */
+  bind(registration: Registration, args: readonly unknown[]): Step {
+    const consumer = this.consumerFor(registration);
+    return this.once(`${placeOf(registration)} ${consumer?.id} ${this.numbersOf(args)}`, () => {
+      const step = this.newStep(registration, args);
+      step.consumer = consumer;
+      return step;
+    });
   }
 
   /** An alias under a wrapper hands the arguments on, so that every layer of the product gets the same ones. */
@@ -122,24 +179,72 @@ export class Planner {
     return step.lifetime === 'transient' || step.op === 'alias' ? this.bind(step.registration!, args) : step;
   }
 
-  private idsOf(keys: readonly unknown[]): string {
-    return keys.map((key) => this.stepFor(key).id).join();
-  }
-
-  private create(registration: Registration, args: readonly unknown[]): Step {
-    const { recipe, lifetime, use, fields, dispose } = registration;
+  private newStep(registration: Registration, args: readonly unknown[]): Step {
+    const { recipe, lifetime, use, dispose } = registration;
     if (recipe === 'broken') return this.broken(registration.key, () => use as TenureError);
-    const isValue = recipe === 'value';
-    const step = isValue
-      ? createStep('value', this.level, registration, NONE, use)
-      : createStep(lifetime, this.level, registration, undefined);
+    const step =
+      recipe === 'value'
+        ? createStep('value', this.level, registration, NONE, use)
+        : createStep(lifetime, this.level, registration, undefined);
+    step.edition = this.edition;
     step.args = args;
+    step.isPlainClass = recipe === 'class' && dispose === undefined && args === NONE;
     if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
     if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
-    if (fields === undefined && dispose === undefined && args === NONE) {
-      if (recipe === 'class') step.plainClass = use as Step['plainClass'];
-      else if (recipe === 'factory') step.plainFactory = use as Step['plainFactory'];
-    }
+    return step;
+  }
+
+  private isCurrent(step: Step | undefined): step is Step {
+    return step !== undefined && step.edition >= this.edition;
+  }
+
+  private once(signature: string, make: () => Step): Step {
+    const known = this.others?.get(signature);
+    if (this.isCurrent(known)) return known;
+    const step = make();
+    step.edition = this.edition;
+    (this.others ??= new Map()).set(signature, step);
+    return step;
+  }
+
+  /** A number that stands for the key in a signature. */
+  numberOf(key: unknown): number {
+    const numbers = (this.numbers ??= new Map<unknown, number>());
+    if (!numbers.has(key)) numbers.set(key, numbers.size);
+    return numbers.get(key)!;
+  }
+
+  private numbersOf(keys: readonly unknown[]): string {
+    return keys.map((key) => this.numberOf(key)).join();
+  }
+
+  // `Consumer`. A transient that takes it has a copy of its step for each service that it is built for.
+
+  /** The step that tells this registration who it is being linked for, if it asks. */
+  private consumerFor(registration: Registration): Step | undefined {
+    const { linking } = this;
+    if (linking === undefined || !takesConsumer(registration, this.catalog)) return undefined;
+    // An alias, and a wrapper as it links what it wraps, pass their own consumer on.
+    if (linking.op === 'alias' || linking.registration!.inner === registration) return linking.consumer;
+    const key = linking.key as Key;
+    return this.once(`consumer ${this.numberOf(key)}`, () =>
+      createStep('value', this.level, undefined, NONE, Object.freeze({ key, name: nameOf(key) })),
+    );
+  }
+
+  private stepForConsumerKey(): Step {
+    const { linking } = this;
+    if (linking === undefined || linking.op === 'transient')
+      return linking?.consumer ?? this.modifierStep('value', NONE);
+    return this.broken(linking.key, () => consumerRefused(linking.registration!, []));
+  }
+
+  /** Plans something as if it had been asked for directly. */
+  forNoConsumer(plan: () => Step): Step {
+    const { linking } = this;
+    this.linking = undefined;
+    const step = plan();
+    this.linking = linking;
     return step;
   }
 
@@ -182,19 +287,20 @@ export class Planner {
     return this.bind({ ...source, lifetime: 'transient', in: undefined }, args);
   }
 
-  /** The one step for a modifier over these dependencies. `builder` is the engine's code for it, if it brings any. */
-  modifierStep(op: Op, deps: readonly Step[], args: readonly unknown[] = NONE, builder?: object): Step {
-    const broken = deps.find((dep) => dep.op === 'broken');
-    if (broken) return broken;
-    const signature = `${op} ${deps.map((dep) => dep.id).join()} ${this.idsOf(args)}`;
-    let step = (this.modifiers ??= new Map<string, Step>()).get(signature);
-    if (step === undefined) {
-      step = createStep(op, this.level, undefined, deps);
-      step.args = args;
-      step.builder = builder;
-      this.modifiers.set(signature, step);
-    }
-    return step;
+  /**
+   * The one step for a modifier over these dependencies. `builder` is the engine's code for it, if it brings any, and
+   * `variant` tells it from others with the same `op`.
+   */
+  modifierStep(op: Op, deps: readonly Step[], args: readonly unknown[] = NONE, builder?: object, variant = ''): Step {
+    return (
+      deps.find((dep) => dep.op === 'broken') ??
+      this.once(`${op} ${variant} ${deps.map((dep) => dep.id).join()} ${this.numbersOf(args)}`, () => {
+        const step = createStep(op, this.level, undefined, deps);
+        step.args = args;
+        step.builder = builder;
+        return step;
+      })
+    );
   }
 
   private ambiguous({ key }: Registration): Step {

@@ -18,9 +18,8 @@ export type Op =
   | 'all'
   | 'owned'
   | 'share'
-  // Modifiers that give a function, and build nothing until it is called:
-  | 'lazy'
-  | 'factory'
+  // Any modifier that gives a function, and builds nothing until that is called:
+  | 'function'
   | 'broken';
 
 export const enum Check {
@@ -52,9 +51,12 @@ export interface Step extends PathNode {
   readonly key: unknown;
   readonly lifetime: string;
   readonly registration: Registration | undefined;
-  /** Its class or its factory, if that is all there is to it: no injected fields, `dispose` or arguments. */
-  plainClass: (new (...args: unknown[]) => object) | undefined;
-  plainFactory: ((...args: unknown[]) => unknown) | undefined;
+  /** Whether it constructs a class, and has no `dispose` and no call's arguments to consider afterwards. */
+  isPlainClass: boolean;
+  /** For a transient's copy that is built for one service: the step that gives that `Consumer`. */
+  consumer: Step | undefined;
+  /** The planner's edition when it was made, or `FINAL`. See `Planner.refresh`. */
+  edition: number;
   /** Whether one of its dependencies is the built-in `Scope`, under any aliases. */
   takesScope: boolean;
   /** For a modifier: the engine's code for it. */
@@ -104,8 +106,9 @@ export function createStep(
     key: registration?.key,
     lifetime: registration === undefined ? op : registration.lifetime,
     registration,
-    plainClass: undefined,
-    plainFactory: undefined,
+    isPlainClass: false,
+    consumer: undefined,
+    edition: 0,
     takesScope: false,
     builder: undefined,
     isExamined: false,
@@ -133,7 +136,7 @@ export function setRoute(step: Step, route: object): void {
 
 /** Whether the step gives a function, and so leaves its target unbuilt. */
 export function isDeferred(step: Step): boolean {
-  return step.registration === undefined && (step.op === 'lazy' || step.op === 'factory');
+  return step.op === 'function';
 }
 
 /** 1 if it counts towards the limit on depth, as services and aliases do. */

@@ -3,7 +3,7 @@ import { nameOf } from '../errors/names';
 import { TenureError, type Fix } from '../errors/tenure-error';
 import { childWarnings } from './child-warnings';
 import { decoratorReader } from './decorated';
-import { keyUnder } from './dependencies';
+import { keysUsedBy } from './dependencies';
 import type { Key } from './keys';
 import { declaredLayersBehind, innermostOf, layersBehind, placeOf } from './layers';
 import { adviceOnMiss } from './miss';
@@ -45,6 +45,15 @@ export class Catalog {
     for (const key of this.wrappedAliases) this.rewrapAlias(key);
     for (const wrapper of wrappers) this.applyWrapper(wrapper);
     if (WARNINGS && parent) this.warnings.push(...childWarnings(this));
+  }
+
+  /** Gives these keys the very registrations that they had in an earlier catalog, to which steps are linked. */
+  keepFrom(earlier: Catalog, keys: Iterable<unknown>): void {
+    for (const key of keys as Iterable<Key>) {
+      const registration = earlier.own.table.get(key);
+      if (registration) this.own.table.set(key, registration);
+      else this.own.table.delete(key);
+    }
   }
 
   /** The latest registration of the key, here or in a parent. */
@@ -104,6 +113,14 @@ export class Catalog {
     return (registration) => places.has(placeOf(innermostOf(registration)));
   }
 
+  /** For a registration that nobody made by a call. A warning that is here already is not added again. */
+  noteWarningsOf(registration: Registration): void {
+    for (const warning of registration.warnings ?? []) {
+      if (!this.warnings.some(([{ message }]) => message === warning.message))
+        this.warnings.push([warning, registration]);
+    }
+  }
+
   /** Sets the test for whether a container below this one has a key, which makes for better advice on a miss. */
   lookBelowWith(isHeldBelow: (key: unknown) => boolean): void {
     this.isHeldBelow = isHeldBelow;
@@ -135,8 +152,10 @@ export class Catalog {
       const changes = [...wrappers, ...overrides].filter((change) => change.key === key);
       for (const member of [...membersOf(this.get(key)), ...changes]) {
         if (member.lifetime === 'singleton' && member.level < level) continue;
-        for (const layer of layersOf(member))
-          for (const next of layer.deps.map(keyUnder)) if (!reached.has(next)) reached.set(next, layer);
+        for (const layer of layersOf(member)) {
+          const used = layer.deps.flatMap((dependency) => keysUsedBy(dependency, this));
+          for (const next of used) if (!reached.has(next)) reached.set(next, layer);
+        }
       }
     }
   }
@@ -148,7 +167,7 @@ export class Catalog {
         if (existing && !(existing.multi && registration.multi)) continue;
         this.own.add(inheritFrom(consumer, registration));
         (this.implied ??= []).push(registration);
-        for (const warning of registration.warnings ?? []) this.warnings.push([warning, registration]);
+        if (WARNINGS) this.noteWarningsOf(registration);
       }
     } catch (error) {
       // Reported by whoever needs the class, with their path. An override can still replace it.

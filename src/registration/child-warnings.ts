@@ -29,7 +29,7 @@ function checkOverride(child: Catalog, { key, use }: Registration): Warning | un
   const isSeenByChild = (holder: Registration): boolean =>
     membersOf(child.get(holder.key)).flatMap(wrappedLayersOf).map(placeOf).includes(placeOf(holder));
   for (const level of child.parent!.lineage()) {
-    const holders = holdersByCatalog.get(level) ?? new Holders(level.registrations(), level.own.level);
+    const holders = holdersByCatalog.get(level) ?? new Holders(level, level.own.level);
     holdersByCatalog.set(level, holders);
     const holder = holders.of(key).find(isSeenByChild);
     if (holder) return [overrideMissesHolder(key, holder.key), holder];

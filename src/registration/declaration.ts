@@ -1,10 +1,10 @@
 import { ADVICE } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { noteDecoratorUse, provideReader } from './decorated';
-import { optional } from './dependencies';
+import { isDeps, optional } from './dependencies';
 import { isKey } from './keys';
 import { lineageOf, originalOf } from './lineage';
-import type { Constructor } from './providers';
+import type { Constructor, GivenDeps } from './providers';
 import { invalidRegistration, type FieldSetter } from './registration';
 import type { Site } from './site';
 import './symbols';
@@ -74,13 +74,14 @@ export function declaredFields(target: Constructor): InjectedField[] {
 }
 
 /** The nearest declaration of constructor dependencies, whole, without the first `lead` parameters. */
-export function declaredParameters(target: Constructor, lead: number): readonly unknown[] {
+export function declaredParameters(target: Constructor, lead: number): GivenDeps {
   const declarer = declarerOf(target);
   if (!declarer) return readParameters(target, [], undefined, lead);
   const deps = listedDeps(declarer);
   if (!deps) return readParameters(declarer, notesOf(declarer)?.parameters ?? [], typesOf(declarer), lead);
-  if (!Array.isArray(deps)) throw invalidRegistration(declarer, '"deps" is not valid.', ADVICE && 'Make it a list.');
-  return deps.slice(lead);
+  if (!isDeps(deps))
+    throw invalidRegistration(declarer, '"deps" is not valid.', ADVICE && 'Make it a list or an object.');
+  return Array.isArray(deps) ? deps.slice(lead) : deps;
 }
 
 /** The nearest class that declares constructor dependencies, `target` included. */
@@ -99,7 +100,7 @@ export function declarerOf(target: Constructor): Constructor | undefined {
 /** The `deps` in a class's own decorator, unless they are for a factory or another class. */
 export function listedDeps(target: Constructor): unknown {
   const { deps, useClass, useFactory, useAsyncFactory } = notesOf(target)?.options ?? {};
-  return (useClass ?? useFactory ?? useAsyncFactory) ? undefined : deps;
+  return (useClass ?? useFactory ?? useAsyncFactory ?? deps === 'declared') ? undefined : deps;
 }
 
 function typesOf(target: Constructor): unknown[] | undefined {

@@ -1,12 +1,12 @@
 import type { ClassNotes, InjectedField } from './declaration';
-import type { Constructor } from './providers';
+import type { Constructor, GivenDeps } from './providers';
 
 /** Reads what decorators wrote. The decorators bring it, so that a bundle without them has none of its code. */
 export interface DecoratorReader {
   notesOf(target: unknown): ClassNotes | undefined;
   isDescribed(target: object): boolean;
   declaredFields(target: Constructor): InjectedField[];
-  declaredParameters(target: Constructor, lead: number): readonly unknown[];
+  declaredParameters(target: Constructor, lead: number): GivenDeps;
 }
 
 interface DecoratorUse {

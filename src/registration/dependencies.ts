@@ -1,7 +1,7 @@
 import { ADVICE } from '../errors/flags';
 import { kindOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import { isKey, tagOf, type Key, type Typed, type Untyped } from './keys';
+import { isKey, tagOf, type Key, type Keys, type Typed, type Untyped, type UntypedKey } from './keys';
 import type { Owned } from './products';
 import { KIND } from './symbols';
 
@@ -16,25 +16,36 @@ export type Dependency<T = unknown> = KeyRef<T> | Typed<T, 'modifier' | 'owned'>
 
 /** The type that a dependency gives. */
 export type Resolved<D> = D extends string | symbol
-  ? Untyped
+  ? D extends keyof Keys
+    ? Keys[D]
+    : Untyped
   : D extends Typed<infer T>
     ? T
     : D extends { readonly prototype: infer T }
       ? T
       : never;
 
-export type ResolvedAll<D extends readonly unknown[]> = { -readonly [I in keyof D]: Resolved<D[I]> };
+export type ResolvedAll<D> = { -readonly [I in keyof D]: Resolved<D[I]> };
 
 /** A modifier as it is at run time. */
 export interface ModifierData {
   readonly [KIND]: string;
   readonly target: unknown;
   readonly args: readonly unknown[];
+  /** The dependencies that it leads to, where that is not `target`. */
+  readonly standsFor?: (modifier: ModifierData, registered: Registered) => readonly unknown[];
 }
 
+/** The part of a catalog that lists its keys. */
+export interface Registered {
+  keys(): Iterable<unknown>;
+}
+
+/** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
+export function optional<Name extends keyof Keys>(key: Name): Modifier<Keys[Name] | undefined>;
 // A string gives nothing to infer `T` from, so in a `deps` list the general form would give `unknown`.
 /** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
-export function optional(key: string | symbol): Modifier<Untyped>;
+export function optional(key: UntypedKey): Modifier<Untyped>;
 /** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
 export function optional<T = Untyped>(key: KeyRef<T>): Modifier<T | undefined>;
 export function optional(key: KeyRef): Modifier<unknown> {
@@ -42,12 +53,17 @@ export function optional(key: KeyRef): Modifier<unknown> {
 }
 
 /** A new array of every registration of the key, in registration order. */
-export function all<T = Untyped>(key: KeyRef<T>): Modifier<T[]> {
+export function all<Name extends keyof Keys>(key: Name): Modifier<Keys[Name][]>;
+/** A new array of every registration of the key, in registration order. */
+export function all<T = Untyped>(key: KeyRef<T>): Modifier<T[]>;
+export function all(key: KeyRef): Modifier<unknown> {
   return modify('all', key, isKeyRef(key));
 }
 
 /** The same as the key, but read when the graph is planned: for circular imports. */
-export function forwardRef(read: () => string | symbol): ForwardRef<Untyped>;
+export function forwardRef<Name extends keyof Keys>(read: () => Name): ForwardRef<Keys[Name]>;
+/** The same as the key, but read when the graph is planned: for circular imports. */
+export function forwardRef(read: () => UntypedKey): ForwardRef<Untyped>;
 /** The same as the key, but read when the graph is planned: for circular imports. */
 export function forwardRef<T = Untyped>(read: () => Key<T>): ForwardRef<T>;
 export function forwardRef(read: () => Key): ForwardRef<unknown> {
@@ -81,6 +97,14 @@ export function isDependency(thing: unknown): thing is Dependency {
   return isKey(thing) || tagOf(thing) !== undefined;
 }
 
+/** Whether it is a list or a plain object, and so can be a provider's `deps`. */
+export function isDeps(value: unknown): value is readonly unknown[] | Record<PropertyKey, unknown> {
+  if (Array.isArray(value)) return true;
+  // A token or a modifier is a plain object too, and here it is a slip for a list of one.
+  if (typeof value !== 'object' || value === null || tagOf(value) !== undefined) return false;
+  return Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value) === null;
+}
+
 /** Reads a `forwardRef`; anything else is returned as it is. One that cannot be read gives its error. */
 export function unwrap(dependency: unknown): unknown {
   if (typeof dependency !== 'object' || tagOf(dependency) !== 'forwardRef') return dependency;
@@ -97,6 +121,16 @@ export function unwrap(dependency: unknown): unknown {
 export function keyUnder(dependency: unknown): unknown {
   const read = unwrap(dependency);
   return isKey(read) || tagOf(read) === undefined ? read : keyUnder((read as ModifierData).target);
+}
+
+/** The keys whose registrations a dependency uses. That is the key under it, except with `keyed` and `create`. */
+export function keysUsedBy(dependency: unknown, registered: Registered): unknown[] {
+  const read = unwrap(dependency);
+  if (isKey(read) || tagOf(read) === undefined) return [read];
+  const modifier = read as ModifierData;
+  return (modifier.standsFor?.(modifier, registered) ?? [modifier.target]).flatMap((each) =>
+    keysUsedBy(each, registered),
+  );
 }
 
 /** The key of a dependency that takes an instance as it is: plain, or `optional`. */

@@ -1,4 +1,4 @@
-import { keyUnder } from './dependencies';
+import { keysUsedBy, type Registered } from './dependencies';
 import { wrappedLayersOf } from './layers';
 import { membersOf, type Registration } from './registration';
 
@@ -9,13 +9,13 @@ export class Holders {
 
   /** Only the singletons of `level` count: those of other levels are built from other registrations. */
   constructor(
-    registrations: Iterable<Registration>,
+    catalog: Registered & { registrations(): Iterable<Registration> },
     private readonly level: number,
   ) {
-    for (const member of [...registrations].flatMap(membersOf)) {
+    for (const member of [...catalog.registrations()].flatMap(membersOf)) {
       for (const layer of wrappedLayersOf(member)) {
         if (layer.lifetime === 'singleton' && layer.level !== level) break;
-        for (const key of layer.deps.map(keyUnder)) {
+        for (const key of layer.deps.flatMap((dependency) => keysUsedBy(dependency, catalog))) {
           if (!this.consumers.get(key)?.push(member)) this.consumers.set(key, [member]);
         }
       }

@@ -19,10 +19,28 @@ export interface ClassKey<T> extends Function {
   readonly prototype: T;
 }
 
-/** What a registration is filed under. Keys compare by identity. */
-export type Key<T = unknown> = ClassKey<T> | Token<T> | string | symbol;
+/**
+ * The types of string keys, for declaration merging. Once it has a member, no other string is a key.
+ *
+ *     declare module 'tenure-di' {
+ *       interface Keys { db: Database }
+ *     }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- users fill it
+export interface Keys {}
 
-/** What a string or symbol key gives. */
+/** Any string while `Keys` is empty, and afterwards those of its members that give a `T`. */
+export type StringKey<T = unknown> = [keyof Keys] extends [never]
+  ? string
+  : { [Name in keyof Keys]: Keys[Name] extends T ? Name : never }[Extract<keyof Keys, string>];
+
+/** A key that carries no type. */
+export type UntypedKey = ([keyof Keys] extends [never] ? string : never) | symbol;
+
+/** What a registration is filed under. Keys compare by identity. */
+export type Key<T = unknown> = ClassKey<T> | Token<T> | StringKey<T> | symbol;
+
+/** What a string or symbol key gives, unless it is in `Keys`. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- such keys carry no type
 export type Untyped = any;
 
@@ -35,17 +53,29 @@ export function token<T>(name: string): Token<T> {
 /** A dependency on an `AbortSignal` that aborts when the consumer's owner starts to tear down. */
 export const ScopeSignal = Object.freeze({ [KIND]: 'signal', name: 'ScopeSignal' }) as unknown as Token<AbortSignal>;
 
+/** The service that a transient is being built for. */
+export interface Consumer {
+  readonly key: Key;
+  readonly name: string;
+}
+
+/** A dependency of a transient on the service that it is built for. It gives `undefined` if there is none. */
+export const Consumer = Object.freeze({ [KIND]: 'consumer', name: 'Consumer' }) as unknown as Token<
+  Consumer | undefined
+>;
+
 export function tagOf(thing: unknown): string | undefined {
   return (thing as { [KIND]?: string } | undefined)?.[KIND];
 }
 
-/** `Scope` and `ScopeSignal`: keys that every container has, and that nobody registers. */
-export function builtInOf(key: unknown): 'scope' | 'signal' | undefined {
+/** `Scope`, `ScopeSignal` and `Consumer`: keys that every container has, and that nobody registers. */
+export function builtInOf(key: unknown): 'scope' | 'signal' | 'consumer' | undefined {
   const tag = tagOf(key);
-  return tag === 'scope' || tag === 'signal' ? tag : undefined;
+  return tag === 'scope' || tag === 'signal' || tag === 'consumer' ? tag : undefined;
 }
 
 export function isKey(thing: unknown): thing is Key {
   if (typeof thing === 'function' || typeof thing === 'string' || typeof thing === 'symbol') return true;
-  return tagOf(thing) === 'token' || tagOf(thing) === 'signal';
+  const tag = tagOf(thing);
+  return tag === 'token' || tag === 'signal' || tag === 'consumer';
 }

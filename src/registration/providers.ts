@@ -1,6 +1,6 @@
 // A provider is one flat object type, not a union of its forms: against a union the compiler cannot tell which form
 // was meant, and blames the wrong field. The type parameters are the same throughout:
-//   T  what is made       D  the `deps` list       C  the `useClass`       F  the names of the fields written
+//   T  what is made       D  the `deps`            C  the `useClass`       F  the names of the fields written
 import type { Dependency, ResolvedAll } from './dependencies';
 import type { Outcome } from './products';
 
@@ -8,7 +8,13 @@ export type Disposer<T> = (instance: T, outcome: Outcome) => unknown;
 export type Constructor<T = unknown> = new (...args: never) => T;
 
 /** The empty tuple makes the compiler read an array literal as a tuple. */
-export type Deps = readonly Dependency[] | readonly [];
+export type Deps = readonly Dependency[] | readonly [] | { readonly [name: string | symbol]: Dependency } | 'declared';
+
+/** A list or an object of dependencies, before they are checked. */
+export type GivenDeps = readonly unknown[] | Record<PropertyKey, unknown>;
+
+/** What a factory is called with. */
+type ArgumentsFrom<D> = D extends readonly unknown[] ? ResolvedAll<D> : [ResolvedAll<D>];
 
 /** Keeps a position from taking part in inference. `NoInfer` needs TypeScript 5.4. */
 type Given<T> = [T][T extends unknown ? 0 : never];
@@ -36,30 +42,55 @@ type Filled<Class, Lead> = Class extends abstract new (...args: infer Params) =>
       : []
   : unknown[];
 
-/** The `deps` list that fits a parameter list, in type, order and length. */
-type DepsFor<Params extends unknown[], D extends Deps> =
+/** The `deps` that fit a parameter list, in the form that `D` has. */
+type DepsFor<Params extends unknown[], D> = D extends readonly unknown[]
+  ? ListFor<Params, D>
+  : D extends string
+    ? 'declared'
+    : ObjectFor<Params>;
+
+/** An object fits a list of one parameter, member by member. */
+type ObjectFor<Params extends unknown[]> = Params extends []
+  ? Mistake<'the constructor takes no parameter'>
+  : [Params[0]] extends Params
+    ? MembersFor<NonNullable<Params[0]>>
+    : Mistake<'an object in deps is one argument, and the constructor needs more: write a list'>;
+
+type MembersFor<Parameter> = Parameter extends object
+  ? { readonly [Name in keyof Parameter]: Dependency<Parameter[Name]> }
+  : Mistake<'the parameter is not an object: write a list'>;
+
+/** A list fits in type, order and length. */
+type ListFor<Params extends unknown[], D> =
   TooMany<Params, D> extends true
     ? Mistake<`too many dependencies: the constructor takes ${Required<Params>['length']}`>
     : { readonly [I in keyof Params]: Dependency<Params[I]> };
 
 type TooMany<Params extends unknown[], D> = `${Required<Params>['length']}` extends keyof D ? true : false;
 
+/** The advice is here so that the compiler prints it with this type's name. */
+type SyncFactory<Args extends unknown[], T, _Advice> = (...args: Args) => T;
+
 /** The class that will be constructed, where no factory is given. */
 type Built<Default, C, F> = IfAny<F, 'useClass', C, Default>;
 
 /** The fields that say how a `T` is made. `Default` is the class to construct if they name no other way. */
 interface Source<Default, T, D extends Deps, C, F, Lead extends unknown[] = []> {
-  /** Passed by position to the constructor or factory. */
+  /** A list is passed by position, and an object as one argument. `'declared'` takes what the class's decorators say. */
   readonly deps?: IfAny<F, FactoryField, D, DepsFor<Filled<Built<Default, Given<C>, F>, Lead>, Given<D>>>;
   /** A class to construct in place of the key. */
   readonly useClass?: Alone<F, 'useClass', C & (new (...args: [...Given<Lead>, ...never[]]) => T)>;
   /** Makes the instance. What it returns is never awaited. */
-  readonly useFactory?: Alone<F, 'useFactory', (...args: [...Lead, ...ResolvedAll<Given<D>>]) => T>;
+  readonly useFactory?: Alone<
+    F,
+    'useFactory',
+    SyncFactory<[...Lead, ...ArgumentsFrom<Given<D>>], T, 'if it is async, write useAsyncFactory'>
+  >;
   /** Makes the instance, and is awaited. */
   readonly useAsyncFactory?: Alone<
     F,
     'useAsyncFactory',
-    (...args: [...Lead, ...ResolvedAll<Given<D>>]) => PromiseLike<T> | T
+    (...args: [...Lead, ...ArgumentsFrom<Given<D>>]) => PromiseLike<T> | T
   >;
 }
 
@@ -67,7 +98,7 @@ interface Source<Default, T, D extends Deps, C, F, Lead extends unknown[] = []> 
 type Complete<Default, C, F, Lead = []> = IfAny<
   F,
   FactoryField,
-  unknown,
+  { readonly deps?: object },
   Built<Default, C, F> extends Constructor
     ? [] extends Filled<Built<Default, C, F>, Lead>
       ? unknown
@@ -79,10 +110,15 @@ type Complete<Default, C, F, Lead = []> = IfAny<
 export type MethodName<T> = unknown extends T
   ? string | symbol
   : {
-      [Name in keyof NonNullable<T>]-?: NonNullable<T>[Name] extends () => unknown ? Name : never;
+      [Name in keyof NonNullable<T>]-?: NonNullable<T>[Name] extends () => void ? Name : never;
     }[keyof NonNullable<T>];
 
+/** Anything but a promise. */
+type Immediate = void | null | boolean | number | bigint | string | symbol | (object & { readonly then?: never });
+
 export interface Lifecycle<T> {
+  /** Runs once the fields are set, before anyone sees the instance. It leaves the provider synchronous. */
+  readonly initSync?: (instance: Given<T>) => Immediate;
   /** Awaited before anyone sees the instance. It makes the provider async. */
   readonly init?: (instance: Given<T>) => unknown;
   /**
@@ -119,6 +155,28 @@ export type AnyProvider<K, T, D extends Deps, C, F extends PropertyKey> = Writte
 export type Provider<K, T, D extends Deps, C, F extends PropertyKey> = AnyProvider<K, T, D, C, F> &
   Complete<Given<K>, Given<C>, F>;
 
+/** The same, with no fields about its place among the registrations. */
+export type Recipe<K, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
+  Source<Given<K>, T, D, C, F> &
+  Lifecycle<T> &
+  Complete<Given<K>, Given<C>, F>;
+
+type NeedsProvider = 'give a provider: deps if the constructor has parameters, or else useClass or useFactory';
+
+/**
+ * The parameters of `singleton`, `scoped` and `transient`. Each is one signature, and not two overloads, so that a union of
+ * the three can be called. `P` is inferred only to tell whether there is a provider at all.
+ */
+export type KeyArgument<K, F = never, P = LeftOut> = [F, P, 0 extends 1 & P ? 'any' : never] extends [
+  never,
+  LeftOut,
+  never,
+]
+  ? (K & (new () => unknown)) | Mistake<NeedsProvider>
+  : K;
+export type ProviderArgument<P> = [P] extends [unknown] ? unknown : P;
+export type LeftOut = undefined;
+
 export type Wrapper<Inner, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
   Source<unknown, T, D, C, F, [inner: Inner]> &
   Lifecycle<T> &
@@ -130,7 +188,7 @@ export type Override<Value, T, D extends Deps, C, F extends PropertyKey> = Writt
     /** A ready value. It is borrowed: the test keeps its mock. */
     readonly useValue?: IfAny<
       F,
-      SourceField | 'deps' | 'init' | 'dispose',
+      SourceField | 'deps' | 'initSync' | 'init' | 'dispose',
       Mistake<'useValue takes no other field'>,
       Value
     >;

@@ -1,11 +1,12 @@
 import { BOOLEAN, checkFields, FUNCTION, NAME, rules, type Rule, type Rules } from '../errors/arguments';
 import { ADVICE, WARNINGS } from '../errors/flags';
-import { kindOf } from '../errors/names';
+import { isAsyncFunction, kindOf } from '../errors/names';
 import { TenureError, type Fix } from '../errors/tenure-error';
-import { isDependency, keyAdvice } from './dependencies';
+import { keyAdvice } from './dependencies';
 import { isKey, type Key } from './keys';
 import { lineageOf } from './lineage';
-import type { Constructor } from './providers';
+import type { Constructor, GivenDeps } from './providers';
+import { checkDeps, DEPS, readDeps } from './read-deps';
 import {
   createPlainRegistration,
   createRegistration,
@@ -19,7 +20,8 @@ import { addWarnings, addWarningsOfCall, type Role } from './warnings';
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
 
-interface ProviderFields extends PlacementFields, Partial<Pick<Registration, 'deps' | 'init' | 'dispose'>> {
+interface ProviderFields extends PlacementFields, Pick<Registration, 'initSync' | 'init' | 'dispose'> {
+  readonly deps?: GivenDeps | 'declared';
   readonly useClass?: unknown;
   readonly useFactory?: unknown;
   readonly useAsyncFactory?: unknown;
@@ -32,10 +34,14 @@ const DISPOSE: Rule = [
   (value) => ['function', 'boolean', 'symbol'].includes(typeof value) || NAME[1](value),
 ];
 const SOURCE = {
-  deps: ['an array', Array.isArray],
+  deps: DEPS,
   useClass: FUNCTION,
   useFactory: FUNCTION,
   useAsyncFactory: FUNCTION,
+  initSync: [
+    'a function that is not async; for an async one, use init',
+    (value) => FUNCTION[1](value) && !isAsyncFunction(value),
+  ],
   init: FUNCTION,
   dispose: DISPOSE,
 } satisfies Record<string, Rule>;
@@ -45,7 +51,7 @@ const SERVICE = { ...SOURCE, ...PLACEMENT };
 const SINGLETON = rules({ ...SERVICE, eager: BOOLEAN });
 const SCOPED = rules({ ...SERVICE, in: NAME });
 const TRANSIENT = rules(SERVICE);
-const WRAPPER = rules(SOURCE);
+const SOURCE_ONLY = rules(SOURCE);
 const OVERRIDE = rules({ useValue: ['a value', () => true], ...SOURCE });
 const ALIAS = rules(PLACEMENT);
 const SUPPLIED = rules({ in: NAME });
@@ -64,12 +70,19 @@ export function readService(key: unknown, lifetime: ServiceLifetime, provider: u
   return readProvider(key, lifetime, provider as ProviderFields | undefined, 'service');
 }
 
+/** For `create`: a transient that has no place among the registrations. */
+export function readUnregistered(target: unknown, provider: unknown): Registration {
+  check(target, provider, SOURCE_ONLY);
+  return readProvider(target, 'transient', provider as ProviderFields | undefined, 'service');
+}
+
 function hasOnlyDeps(provider: unknown): provider is { deps: unknown[] } {
   if (typeof provider !== 'object' || provider === null) return false;
   for (const field in provider) if (field !== 'deps') return false;
   // The loop misses what a provider has from its class. Written out, these tests cost nothing.
   if ('useClass' in provider || 'useFactory' in provider || 'useAsyncFactory' in provider) return false;
-  if ('init' in provider || 'dispose' in provider || 'eager' in provider || 'in' in provider) return false;
+  if ('initSync' in provider || 'init' in provider || 'dispose' in provider || 'eager' in provider || 'in' in provider)
+    return false;
   return !('multi' in provider || 'fallback' in provider) && Array.isArray((provider as ProviderFields).deps);
 }
 
@@ -96,7 +109,7 @@ export function readSupplied(key: unknown, options: unknown): Registration {
 
 /** The lifetime is a placeholder here and in `readOverride`: the catalog takes the original's. */
 export function readWrapper(key: unknown, provider: unknown): Registration {
-  check(key, provider, WRAPPER);
+  check(key, provider, SOURCE_ONLY);
   return readProvider(key, 'transient', provider as ProviderFields | undefined, 'wrapper');
 }
 
@@ -201,36 +214,12 @@ function readProvider(key: Key, lifetime: ServiceLifetime, provider: ProviderFie
   }
   const recipe = useFactory ? 'factory' : useAsyncFactory ? 'asyncFactory' : 'class';
   const registration = createRegistration(key, lifetime, recipe, use, provider);
+  registration.initSync = provider.initSync;
   registration.init = provider.init;
   registration.dispose = provider.dispose;
 
-  const reader = decoratorReader();
-  const described = recipe === 'class' && reader?.isDescribed(use) === true;
-  const deps = provider.deps ?? (described ? reader.declaredParameters(use as Constructor, lead) : undefined);
-  if (deps !== undefined) registration.deps = checkDeps(key, deps);
-  else if (use.length > lead) {
-    throw invalidRegistration(
-      key,
-      `Its ${recipe === 'class' ? 'constructor' : 'factory'} has parameters, but no dependencies are declared.`,
-      ADVICE && 'List them in deps, or write deps: [] if they are optional.',
-    );
-  }
-  const fields = described ? reader.declaredFields(use as Constructor) : undefined;
-  if (fields?.length) {
-    registration.deps = [...registration.deps, ...fields.map((field) => field.dependency)];
-    registration.fields = fields.map((field) => field.set);
-  }
+  const described = recipe === 'class' && decoratorReader()?.isDescribed(use) === true;
+  readDeps(registration, provider.deps, lead, described);
   if (WARNINGS) addWarnings(registration, provider, role, described);
   return registration;
-}
-
-/** Gives a copy, so that a later change to the caller's list changes nothing. */
-function checkDeps(key: Key, deps: readonly unknown[]): readonly unknown[] {
-  if (deps.length === 0) return NONE;
-  const copy = new Array<unknown>(deps.length);
-  for (let i = 0; i < copy.length; i++) {
-    const dep = (copy[i] = deps[i]);
-    if (!isDependency(dep)) throw invalidRegistration(key, `deps[${i}] is ${kindOf(dep)}.`, ADVICE && keyAdvice(dep));
-  }
-  return copy;
 }

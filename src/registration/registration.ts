@@ -17,7 +17,10 @@ export interface Registration {
   use: unknown;
   /** Parameters first, then one for each of `fields`. A wrapper's inner instance is not among them. */
   deps: readonly unknown[];
+  /** Where the parameters come as one object: the names of its members, in the order of `deps`. */
+  depNames?: readonly PropertyKey[];
   fields?: readonly FieldSetter[];
+  initSync?: (instance: unknown) => unknown;
   init?: (instance: unknown) => unknown;
   dispose?: Disposer<unknown> | boolean | string | symbol;
   eager?: boolean;
@@ -69,7 +72,9 @@ export function createRegistration(
     recipe,
     use,
     deps: NONE,
+    depNames: undefined,
     fields: undefined,
+    initSync: undefined,
     init: undefined,
     dispose: undefined,
     eager: placement?.eager === true,

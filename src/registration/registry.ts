@@ -1,7 +1,8 @@
 import { ADVICE, WARNINGS } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import type { Key } from './keys';
+import { consumerRefused } from './consumer';
+import { Consumer, type Key } from './keys';
 import { invalidRegistration, type Registration } from './registration';
 import { captureSite } from './site';
 
@@ -38,6 +39,9 @@ export class Registry {
         ADVICE && scopeAdvice(this.scopes),
       );
     }
+    // A forwardRef may not be readable yet, so this sees only the plain case. The planner finds the rest.
+    if (registration.lifetime !== 'transient' && registration.deps.includes(Consumer))
+      throw consumerRefused(registration, [registration]);
     if (existing !== undefined) {
       if (multi && existing.multi && fallback === existing.fallback) registration.previous = existing;
       else if (fallback) return;
@@ -83,6 +87,11 @@ export class Registry {
 
   dropWrappers(key: Key): void {
     this.wrappers = this.wrappers.filter((wrapper) => wrapper.key !== key);
+  }
+
+  /** Skips the numbers that a catalog has given out, so that no later registration has the number of a planned one. */
+  skipTo(count: number): void {
+    this.count = Math.max(this.count, count);
   }
 
   number(registration: Registration): Registration {

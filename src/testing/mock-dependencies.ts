@@ -3,7 +3,7 @@ import { nameOf } from '../errors/names';
 import { invalidArgument, type TenureError } from '../errors/tenure-error';
 import { runtimeBehind } from '../inspect/inside';
 import type { Catalog } from '../registration/catalog';
-import { keyUnder, type Dependency, type ModifierData } from '../registration/dependencies';
+import { keysUsedBy, type Dependency, type ModifierData } from '../registration/dependencies';
 import { builtInOf, isKey, tagOf, type Key } from '../registration/keys';
 import type { Registration } from '../registration/registration';
 import { mockAnything, mockFunction, mockObject, type MockMaker } from './auto-mock';
@@ -18,7 +18,7 @@ export function mockDependencies(
   const { planner } = runtimeBehind(fork, 'isolate');
   const { catalog } = planner;
   const layers = layersBehind(unit, catalog);
-  const direct = directDependencies(layers);
+  const direct = directDependencies(layers, catalog);
   const stranger = keep.find((key) => !direct.has(key as Key));
   if (stranger !== undefined) throw notDirect(stranger, unit, direct.keys());
 
@@ -37,7 +37,9 @@ export function mockDependencies(
     if (!direct.has(key as Key)) throw notDirect(key, unit, direct.keys());
     throw invalidArgument(
       `${nameOf(key)} is the real thing here, so it has no mock.`,
-      keep.includes(key) ? 'Take it out of keep.' : 'Scope, ScopeSignal and the unit itself are never mocked.',
+      keep.includes(key)
+        ? 'Take it out of keep.'
+        : 'Scope, ScopeSignal, Consumer and the unit itself are never mocked.',
     );
   };
 }
@@ -59,11 +61,10 @@ function layersBehind(unit: Key, catalog: Catalog): Registration[] {
 }
 
 /** By the key under their modifiers. An unreadable `forwardRef` is left for the build to report. */
-function directDependencies(layers: Registration[]): Map<Key, unknown> {
+function directDependencies(layers: Registration[], catalog: Catalog): Map<Key, unknown> {
   const direct = new Map<Key, unknown>();
   for (const dependency of layers.flatMap(({ deps }) => deps)) {
-    const key = keyUnder(dependency);
-    if (isKey(key)) direct.set(key, dependency);
+    for (const key of keysUsedBy(dependency, catalog)) if (isKey(key)) direct.set(key, dependency);
   }
   return direct;
 }

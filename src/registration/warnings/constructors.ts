@@ -3,13 +3,13 @@ import type { TenureError } from '../../errors/tenure-error';
 import { declarerOf } from '../declaration';
 import { lineageOf, originalOf } from '../lineage';
 import type { Constructor } from '../providers';
-import { suspectRegistration } from '../registration';
+import { invalidRegistration, suspectRegistration } from '../registration';
 import { looksOptional, namesIn, signatureOf, wordsIn, type Signature } from './signature';
-import { argumentCount, leadOf, titleOf, type Subject } from './subject';
+import { argumentCount, leadOf, listsDeps, titleOf, type Subject } from './subject';
 
 /** The constructor that will run is not the one that the dependencies were declared for. */
 export function checkConstructor(subject: Subject): TenureError | undefined {
-  if (subject.provider.deps !== undefined) return undefined;
+  if (listsDeps(subject.provider)) return undefined;
   const declarer = subject.described ? declarerOf(subject.target) : undefined;
   return declarer ? checkInherited(subject, declarer) : checkUndeclared(subject);
 }
@@ -23,6 +23,13 @@ function checkUndeclared(subject: Subject): TenureError | undefined {
   const signature = base && signatureOf(base);
   // Native and function-style bases, such as Error, EventEmitter and the streams, count their optional parameters.
   if (typeof signature !== 'object' || firstUnfilled(base, given) === undefined) return undefined;
+  if (subject.provider.deps === 'declared') {
+    throw invalidRegistration(
+      subject.registration.key,
+      `It inherits the constructor of ${nameOf(base)}, which has parameters, but no dependencies are declared.`,
+      `Declare them in a decorator on ${nameOf(subject.target)}, or list them in deps.`,
+    );
+  }
   return suspectRegistration(
     subject.registration.key,
     `${titleOf(subject)} inherits the constructor of ${nameOf(base)}, which has parameters, but no dependencies are declared: they get undefined.`,

@@ -9,7 +9,8 @@ import { checkHooks, checkRecipe } from './lost-fields';
 import { checkKeyAndClass } from './key-and-class';
 import { checkLeftovers } from './leftovers';
 import { hasMarks } from './marks';
-import type { Role, Subject, WrittenFields } from './subject';
+import { checkOneObject } from './one-object';
+import { leadOf, listsDeps, type Role, type Subject, type WrittenFields } from './subject';
 
 export type { Role };
 
@@ -23,11 +24,12 @@ export function addWarnings(
   role: Role,
   described: boolean,
 ): void {
+  add(registration, checkOneObject(registration, leadOf(role)));
   if (registration.recipe === 'factory') add(registration, checkFactory(registration));
   if (registration.recipe !== 'class') return;
   const target = registration.use as Constructor;
   // Most classes stop here, with nothing allocated.
-  if (!described && (provider?.deps !== undefined || parentOf(target) === undefined) && !hasMarks(target)) return;
+  if (!described && (listsDeps(provider) || parentOf(target) === undefined) && !hasMarks(target)) return;
   const subject: Subject = { registration, target, provider: provider ?? NO_FIELDS, role, described };
   for (const check of CLASS_CHECKS) add(registration, check(subject));
 }

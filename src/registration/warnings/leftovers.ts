@@ -6,7 +6,7 @@ import { tagOf } from '../keys';
 import { lineageOf } from '../lineage';
 import { suspectRegistration } from '../registration';
 import { hasMarks, marksOf, type HookMark, type InjectionMark } from './marks';
-import { DISPOSERS, leadOf, titleOf, type Subject } from './subject';
+import { DISPOSERS, leadOf, listsDeps, titleOf, type Subject } from './subject';
 
 type Finding = readonly [what: string, fix: string];
 
@@ -31,7 +31,7 @@ export function checkLeftovers(subject: Subject): TenureError | undefined {
 
 function checkParameters({ target, provider, registration, role, described }: Subject): Finding[] {
   const declarer = (described && declarerOf(target)) || target;
-  if (provider.deps !== undefined || listedDeps(declarer)) return [];
+  if (listsDeps(provider) || listedDeps(declarer)) return [];
   const parameters = registration.deps.slice(0, registration.deps.length - (registration.fields?.length ?? 0));
   return marksOf(declarer).flatMap((mark): Finding[] => {
     if ('hook' in mark || typeof mark.place !== 'number' || mark.place < leadOf(role)) return [];
@@ -59,9 +59,17 @@ function isStray({ qualified, token }: InjectionMark): boolean {
 }
 
 function checkHook({ from, hook, method }: HookMark, { provider }: Subject): Finding[] {
-  if (hook in provider || (hook === 'dispose' && DISPOSERS.includes(method))) return [];
+  if (
+    hook in provider ||
+    (hook === 'init' && 'initSync' in provider) ||
+    (hook === 'dispose' && DISPOSERS.includes(method))
+  )
+    return [];
   const name = nameOf(method);
   return [
-    [`${from} would call ${name}()`, `Write ${hook}: (it) => it.${name}(), or ${hook}: undefined to do without.`],
+    [
+      `${from} would call ${name}()`,
+      `Write ${hook}: (it) => it.${name}()${hook === 'init' ? ' (initSync, if it is not async)' : ''}, or ${hook}: undefined to do without.`,
+    ],
   ];
 }

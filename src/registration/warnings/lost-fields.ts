@@ -7,11 +7,11 @@ import type { Constructor } from '../providers';
 import { suspectRegistration } from '../registration';
 import { DISPOSERS, titleOf, type Subject } from './subject';
 
-type Hook = 'init' | 'dispose';
+type Hook = 'initSync' | 'init' | 'dispose';
 
-const HOOKS: readonly Hook[] = ['init', 'dispose'];
+const HOOKS: readonly Hook[] = ['initSync', 'init', 'dispose'];
 
-/** The decorator of the class, or of a parent, has an `init` or a `dispose` that this provider does not mention. */
+/** The decorator of the class, or of a parent, has a hook that this provider does not mention. */
 export function checkHooks(subject: Subject): TenureError | undefined {
   if (!subject.described) return undefined;
   const lost = HOOKS.flatMap((hook) => {

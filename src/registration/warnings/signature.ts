@@ -1,5 +1,6 @@
 // Only a class's source text tells whether it has a constructor of its own, and what that passes to `super`.
 // This reading is rough, so it decides warnings and nothing else.
+import { parentOf } from '../lineage';
 import type { Constructor } from '../providers';
 
 export interface Signature {
@@ -86,4 +87,23 @@ function listAt(code: string, start: number): string[] {
     else items[items.length - 1] += code[i];
   }
   return items.map((item) => item.trim()).filter(Boolean);
+}
+
+/** If the parameter at `position` is written `{ a, b }`: its members' names, and whether it is the last parameter. */
+export function destructures(target: Constructor, position: number): { names: string[]; isLast: boolean } | undefined {
+  const parameters = parametersOf(target);
+  if (!parameters[position]?.startsWith('{')) return undefined;
+  const members = listAt(parameters[position], 1).filter((member) => !member.startsWith('...'));
+  return { names: members.map((member) => wordsIn(member)[0]), isLast: position === parameters.length - 1 };
+}
+
+/** Of a class's constructor, its own or inherited, or of a function. */
+function parametersOf(target: Constructor): readonly string[] {
+  const signature = signatureOf(target);
+  if (typeof signature === 'object') return signature.parameters;
+  const parent = parentOf(target);
+  if (signature === 'forwards' && parent) return parametersOf(parent);
+  const code = Function.prototype.toString.call(target).replace(NOT_CODE, blank);
+  const head = /^(?!class\b)[^(=]*\(/.exec(code);
+  return head ? listAt(code, head[0].length) : [];
 }

@@ -8,7 +8,7 @@ export type Role = 'service' | 'wrapper' | 'override';
 
 /** A provider as it was written. Unlike a registration, it tells `init: undefined` from no `init`. */
 export interface WrittenFields {
-  readonly deps?: readonly unknown[];
+  readonly deps?: unknown;
   readonly useClass?: unknown;
 }
 
@@ -25,14 +25,19 @@ export interface Subject {
 /** The methods that end an instance whose provider has no `dispose`. */
 export const DISPOSERS: readonly unknown[] = [Symbol.asyncDispose, Symbol.dispose, 'dispose'];
 
+/** Whether the provider itself says what the constructor gets. */
+export function listsDeps(provider: WrittenFields | undefined): boolean {
+  return provider?.deps !== undefined && provider.deps !== 'declared';
+}
+
 /** The key, and the class too if that is another. */
 export function titleOf({ registration: { key }, target }: Subject): string {
   return key === target ? nameOf(key) : `${nameOf(key)} (class ${nameOf(target)})`;
 }
 
 /** How many arguments the constructor is called with. */
-export function argumentCount({ registration: { deps, fields }, role }: Subject): number {
-  return leadOf(role) + deps.length - (fields?.length ?? 0);
+export function argumentCount({ registration: { deps, depNames, fields }, role }: Subject): number {
+  return leadOf(role) + (depNames ? 1 : deps.length - (fields?.length ?? 0));
 }
 
 /** The arguments that come before `deps`: a wrapper's inner instance. */

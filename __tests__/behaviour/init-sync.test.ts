@@ -1,0 +1,74 @@
+import { factory } from 'tenure-di';
+import {
+  A,
+  B,
+  boom,
+  container,
+  declared,
+  disposed,
+  expectRejection,
+  expectThrow,
+  Id,
+  LIFETIMES,
+  soon,
+  throwing,
+  turn,
+} from './parts';
+
+describe.each(LIFETIMES)('%s', (lifetime) => {
+  test('it runs once an instance, before a consumer sees it, and the provider stays synchronous', () => {
+    const seen: unknown[] = [];
+    const app = container()
+      .use(declared(lifetime, A, { initSync: (a) => seen.push(a) }))
+      .transient(B, { deps: [A], useFactory: (a) => seen.includes(a) });
+    const scope = app.createScope();
+    expect([1, 2, 3].map(() => scope.resolve(B))).toEqual([true, true, true]);
+    expect(seen).toHaveLength(lifetime === 'transient' ? 3 : 1);
+  });
+
+  test('if it throws, the instance is disposed, then what was made for it', () => {
+    const app = container()
+      .transient(B)
+      .use(declared(lifetime, A, { deps: [B], initSync: throwing() }));
+    expect(expectThrow(() => app.createScope().resolve(A), 'CONSTRUCTION_FAILED', ['A']).cause).toBe(boom);
+    expect(disposed).toEqual(['A', 'B']);
+  });
+});
+
+test('a promise from it is an error, and is not left unhandled', async () => {
+  const app = container().singleton(A, { initSync: () => Promise.reject(boom) });
+  expect(expectThrow(() => app.resolve(A), 'CONSTRUCTION_FAILED', ['A']).message).toContain('returned a promise');
+  expect(disposed).toEqual(['A']);
+  await turn();
+  expectThrow(() => container().singleton(A, { initSync: async () => {} }), 'INVALID_REGISTRATION');
+});
+
+test.each([{}, { useAsyncFactory: soon(A) }])('it gets the instance before init does', async (source) => {
+  const calls: string[] = [];
+  const hook = (name) => (a) => void calls.push(`${name} ${a.label}`);
+  await container()
+    .singleton(A, { ...source, initSync: hook('initSync'), init: hook('init') })
+    .resolveAsync(A);
+  expect(calls).toEqual(['initSync A', 'init A']);
+});
+
+test('after an async factory, a throw disposes the instance too', async () => {
+  const app = container().singleton(A, { useAsyncFactory: soon(A), initSync: throwing() });
+  await expectRejection(app.resolveAsync(A), 'CONSTRUCTION_FAILED');
+  expect(disposed).toEqual(['A']);
+});
+
+test('a throw does not dispose what the factory only passed on', () => {
+  const app = container()
+    .supplied(Id)
+    .transient('same', { deps: [Id], useFactory: (id) => id, initSync: throwing() });
+  expectThrow(() => app.resolve(factory('same', [Id]))(new A()), 'CONSTRUCTION_FAILED');
+  expect(disposed).toEqual([]);
+});
+
+test('the advice for ASYNC_REQUIRED suggests it where init is the only cause', () => {
+  const messageWith = (provider) =>
+    expectThrow(() => container().singleton(A, provider).resolve(A), 'ASYNC_REQUIRED').message;
+  expect(messageWith({ init: () => {} })).toContain('initSync');
+  expect(messageWith({ useAsyncFactory: soon(A), init: () => {} })).not.toContain('initSync');
+});

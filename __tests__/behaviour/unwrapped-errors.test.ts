@@ -1,0 +1,58 @@
+import { lazy } from 'tenure-di';
+import {
+  A,
+  B,
+  boom,
+  Broken,
+  C,
+  container,
+  disposed,
+  expectThrow,
+  rejectionOf,
+  soon,
+  throwing,
+  thrownBy,
+  warnings,
+} from './parts';
+
+const unwrapped = () => container({ wrapErrors: false });
+
+test.each([boom, 'text', null])('what was thrown is rethrown as it is, after the rollback', async (thrown) => {
+  const wire = (provider) =>
+    unwrapped()
+      .transient(B, provider)
+      .singleton(A, { deps: [B], useFactory: throwing(thrown), eager: true });
+  expect(thrownBy(() => wire({}).resolve(A))).toBe(thrown);
+  expect(thrownBy(() => wire({}).resolve(lazy(A))())).toBe(thrown);
+  expect(await rejectionOf(wire({}).resolveAsync(A))).toBe(thrown);
+  expect(await rejectionOf(wire({ useAsyncFactory: soon(B) }).resolveAsync(A))).toBe(thrown);
+  expect(await rejectionOf(wire({}).start())).toBe(thrown);
+  expect([disposed.length, warnings]).toEqual([5, []]);
+});
+
+test('it holds through a factory that resolves, in a child and in a fork', () => {
+  const app = unwrapped()
+    .transient(Broken)
+    .transient(A, { deps: [lazy(Broken)], useFactory: (get) => get() });
+  for (const each of [app.fork(), app.createChild()]) expect(thrownBy(() => each.resolve(A))).toBe(boom);
+});
+
+test("Tenure's own errors keep their path", () => {
+  const app = unwrapped()
+    .supplied('id')
+    .scoped(A, { deps: ['id'] });
+  expectThrow(() => app.createScope().resolve(A), 'NOT_SUPPLIED', ['A', 'id']);
+});
+
+test('the errors that the original cannot carry become warnings', async () => {
+  const [inRollback, second] = [new Error('rollback'), new Error('second')];
+  const app = unwrapped()
+    .transient(B, { dispose: throwing(inRollback) })
+    .transient(A, { deps: [B], useFactory: throwing() });
+  expect(thrownBy(() => app.resolve(A))).toBe(boom);
+  const starting = unwrapped()
+    .singleton(A, { useAsyncFactory: throwing() })
+    .singleton(C, { useAsyncFactory: throwing(second) });
+  expect(await rejectionOf(starting.start())).toBe(boom);
+  expect(warnings.map(({ errors, cause }) => errors?.[0] ?? cause)).toEqual([inRollback, second]);
+});

@@ -1,0 +1,87 @@
+import { create, inject, keyed, named, scoped, singleton, transient } from 'tenure-di';
+import { A, B, container, disposed, expectThrow, Part, Plain, warnings } from '../behaviour/parts';
+
+@singleton()
+class Clock {}
+
+describe("deps: 'declared'", () => {
+  @singleton({ deps: [A] })
+  class Impl extends Plain {
+    @inject(B) b!: B;
+  }
+
+  test("takes the class's own declaration, or its parent's", () => {
+    const app = container()
+      .singleton(A)
+      .singleton(B)
+      .scoped('own', { useClass: Impl, deps: 'declared' })
+      .scoped('inherited', { useClass: class extends Impl {}, deps: 'declared' });
+    for (const key of ['own', 'inherited'])
+      expect(app.createScope().resolve(key)).toMatchObject({ deps: [app.resolve(A)], b: app.resolve(B) });
+    expect(warnings).toEqual([]);
+  });
+
+  test('is refused for a class that has none and needs one, and for a factory', () => {
+    class Needy {
+      constructor(readonly a: A) {}
+    }
+    const register = (provider) => container().singleton('key', { ...provider, deps: 'declared' });
+    expectThrow(() => register({ useClass: Needy }), 'INVALID_REGISTRATION');
+    expectThrow(() => register({ useFactory: () => 0 }), 'INVALID_REGISTRATION');
+    expect(register({ useClass: Plain }).resolve('key').deps).toEqual([]);
+  });
+
+  test('is refused, and not only warned of, where an inherited constructor needs one', () => {
+    class Base {
+      constructor(readonly a: A) {}
+    }
+    expectThrow(() => container().singleton(class extends Base {}, { deps: 'declared' }), 'INVALID_REGISTRATION');
+  });
+});
+
+test('a decorator takes an object of deps, and initSync runs after the fields are set', () => {
+  @transient({ deps: { clock: Clock }, initSync: (it) => it.ready() })
+  class Report extends Plain {
+    @inject(Clock) clock!: Clock;
+    sawField = false;
+    ready() {
+      this.sawField = this.clock instanceof Clock;
+    }
+  }
+  const app = container().register(Report);
+  expect(app.resolve(Report)).toMatchObject({ deps: [{ clock: app.resolve(Clock) }], sawField: true });
+});
+
+test('create follows the decorator, but as a transient', async () => {
+  @scoped({ deps: [Clock], dispose: () => void disposed.push('by hook') })
+  class Job extends Part {}
+  const app = container().register(Clock);
+  await app.withScope((scope) => {
+    expect(scope.resolve(create(Job))).not.toBe(scope.resolve(create(Job)));
+    expect(scope.resolve(create(Job, { deps: [] })).deps).toEqual([]);
+  });
+  expect([disposed, warnings]).toEqual([['by hook', 'by hook', 'by hook'], []]);
+});
+
+test('register reaches decorated classes through create and keyed, and not the created class', () => {
+  @singleton()
+  class Member {}
+  @transient({ deps: [Clock] })
+  class Job extends Plain {}
+  @singleton({ deps: [create(Job), keyed('tool')] })
+  class Root extends Plain {}
+  const app = container().alias(named('tool', 'a'), Member).register(Root).validate();
+  expect([Clock, Member, Job].map((key) => app.has(key))).toEqual([true, true, false]);
+});
+
+test('with sealing by key, classes are registered as their modules load', () => {
+  @singleton({ deps: [Clock] })
+  class First extends Plain {}
+  @singleton({ deps: [Clock, First] })
+  class Second extends Plain {}
+  const app = container({ sealing: 'byKey' }).register(First);
+  const first = app.resolve(First);
+  const { deps } = app.register(Second).resolve(Second);
+  expect(deps[0]).toBe(first.deps[0]);
+  expect(deps[1]).toBe(first);
+});

@@ -1,0 +1,71 @@
+// Reading a provider's `deps`: a list, an object, 'declared', or left out.
+import type { Rule } from '../errors/arguments';
+import { ADVICE } from '../errors/flags';
+import { kindOf, nameOf } from '../errors/names';
+import { decoratorReader } from './decorated';
+import { isDependency, isDeps, keyAdvice } from './dependencies';
+import type { Key } from './keys';
+import type { Constructor, GivenDeps } from './providers';
+import { invalidRegistration, NONE, type Registration } from './registration';
+import { destructures } from './warnings/signature';
+
+export const DEPS: Rule = ["a list, an object or 'declared'", (value) => value === 'declared' || isDeps(value)];
+
+/**
+ * Gives a registration its `deps`, `depNames` and `fields`. `lead` is how many parameters come before the dependencies.
+ * `isDescribed` says whether our decorators touched its class.
+ */
+export function readDeps(
+  registration: Registration,
+  given: GivenDeps | 'declared' | undefined,
+  lead: number,
+  isDescribed: boolean,
+): void {
+  const { key, recipe } = registration;
+  const use = registration.use as Constructor;
+  const reader = isDescribed ? decoratorReader() : undefined;
+  if (given === 'declared' && recipe !== 'class')
+    throw invalidRegistration(key, "deps: 'declared' is for a class.", ADVICE && "List the factory's dependencies.");
+
+  const deps = given === undefined || given === 'declared' ? reader?.declaredParameters(use, lead) : given;
+  if (Array.isArray(deps)) registration.deps = checkDeps(key, deps);
+  else if (deps !== undefined) {
+    const members = { ...deps } as Record<PropertyKey, unknown>;
+    const names = (registration.depNames = Reflect.ownKeys(members));
+    const dependencies = names.map((name) => members[name]);
+    registration.deps = checkDeps(key, dependencies, names);
+  } else if (use.length > lead) {
+    throw invalidRegistration(
+      key,
+      `Its ${recipe === 'class' ? 'constructor' : 'factory'} has parameters, but no dependencies are declared.`,
+      ADVICE && adviceOnMissingDeps(use, lead, given === 'declared'),
+    );
+  }
+
+  const fields = reader?.declaredFields(use);
+  if (!fields?.length) return;
+  registration.deps = [...registration.deps, ...fields.map((field) => field.dependency)];
+  registration.fields = fields.map((field) => field.set);
+}
+
+/** Gives a copy, so that a later change to the caller's list changes nothing. */
+export function checkDeps(key: Key, deps: readonly unknown[], names?: readonly PropertyKey[]): readonly unknown[] {
+  if (deps.length === 0) return NONE;
+  const copy = new Array<unknown>(deps.length);
+  for (let i = 0; i < copy.length; i++) {
+    const dep = (copy[i] = deps[i]);
+    if (isDependency(dep)) continue;
+    const place = names ? `deps.${nameOf(names[i])}` : `deps[${i}]`;
+    throw invalidRegistration(key, `${place} is ${kindOf(dep)}.`, ADVICE && keyAdvice(dep));
+  }
+  return copy;
+}
+
+function adviceOnMissingDeps(use: Constructor, lead: number, isDeclared: boolean): string {
+  const names = destructures(use, lead)?.names;
+  if (names)
+    return `It takes one object, so give deps as an object: deps: { ${names.map((name) => `${name}: …`).join(', ')} }.`;
+  return isDeclared
+    ? `Declare them in a decorator on ${nameOf(use)}, or list them in deps.`
+    : 'List them in deps, or write deps: [] if they are optional.';
+}
