@@ -23,8 +23,8 @@ import {
   UserId,
   useWatch,
 } from './harness';
-import { Activity, lazy, startTransition, Suspense, useEffect, type ReactNode } from 'react';
-import { owned, ScopeSignal, token, type Container } from 'tenure-di';
+import { Activity, lazy, startTransition, Suspense, use, useEffect, type ReactNode } from 'react';
+import { owned, ScopeSignal, token, type Container, type Scope } from 'tenure-di';
 import { ScopeProvider, useResolve, useScope } from 'tenure-di/react';
 import { assertNoLeaks } from 'tenure-di/testing';
 import { gate, turn } from '../support/helpers';
@@ -138,6 +138,35 @@ describe.each(MODES)('$mode', ({ Mode }) => {
     await expectCleanEnd(app);
   });
 
+  test('so does a hidden child that has only the scope', async () => {
+    const app = createApp();
+    const Never = lazy(() => new Promise<never>(() => {}));
+    const inUse = new Set<Scope>();
+    function Child() {
+      const scope = useScope();
+      useEffect(() => (inUse.add(scope), () => void inUse.delete(scope)), [scope]);
+      return null;
+    }
+    const page = (user: string, extra?: ReactNode) => (
+      <Mode>
+        {userPage(
+          app,
+          user,
+          <Suspense>
+            <Child />
+            {extra}
+          </Suspense>,
+        )}
+      </Mode>
+    );
+    const view = await mount(page('ada'));
+    const [first] = inUse;
+    await view.render(page('bob', <Never />));
+    expect([inUse.has(first), first.disposed]).toEqual([true, false]);
+    await view.render(page('bob'));
+    expect([inUse.has(first), first.disposed]).toEqual([false, true]);
+  });
+
   test('a provider stays open behind a fallback, and closes if it is unmounted there', async () => {
     const app = createApp();
     const Never = lazy(() => new Promise<never>(() => {}));
@@ -235,7 +264,8 @@ describe.each(MODES)('$mode', ({ Mode }) => {
     function Result() {
       const query = useResolve(Query);
       useWatch(query);
-      if (!query.isDone) throw query.done;
+      if (!IS_18) use(query.done);
+      else if (!query.isDone) throw query.done;
       return <>done</>;
     }
     const app = createApp().scoped(Query, { deps: [] });

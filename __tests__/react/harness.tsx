@@ -153,7 +153,9 @@ export async function expectCleanEnd(app: Container): Promise<void> {
 beforeEach(() => {
   for (const list of [services, events, warnings, builds, complaints]) list.length = 0;
   jest.spyOn(console, 'error').mockImplementation((...args) => {
-    if (!String(args[0]).startsWith('The above error occurred')) complaints.push(args.join(' '));
+    // React 18 prints what a boundary catches: as a sentence in development, and as it is in production.
+    const wasCaught = String(args[0]).startsWith('The above error occurred') || (IS_18 && args[0] instanceof Error);
+    if (!wasCaught) complaints.push(args.join(' '));
   });
 });
 
