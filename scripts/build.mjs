@@ -5,9 +5,10 @@
 //   production/  the same for a browser's production bundle, without the parts in src/errors/flags.ts
 import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bundleCommonJs, bundleModules } from './package/bundle.mjs';
+import { pageScript } from './package/page.cjs';
 import { productionOptions } from './package/production.mjs';
 import { emitTypes } from './package/types.mjs';
 
@@ -28,10 +29,8 @@ await bundleModules(entries, 'dist/esm');
 await bundleModules(entries, 'dist/production', productionOptions(program));
 
 chmodSync(manifest.bin.tenure, 0o755);
-// The graph page carries its layout library, so that the package needs no dependency.
-cpSync('src/cli/page', 'dist/cjs/cli/page', { recursive: true });
-const dagre = join(dirname(require.resolve('@dagrejs/dagre/package.json')), 'dist');
-for (const name of ['dagre.min.js', 'dagre.min.js.LEGAL.txt']) cpSync(join(dagre, name), `dist/cjs/cli/page/${name}`);
+for (const name of ['body.html', 'viewer.css']) cpSync(`src/cli/page/${name}`, `dist/cjs/cli/page/${name}`);
+writeFileSync('dist/cjs/cli/page/script.js', pageScript());
 
 mkdirSync('dist/node');
 for (const { name, file } of entries) {

@@ -1,8 +1,8 @@
 // Set SCREENSHOT=docs/graph.png to take the picture in the docs again.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { AWKWARD_NAMES, shown } from '../inspect/names';
@@ -34,12 +34,13 @@ async function open(name: string, statements?: string): Promise<void> {
   await page.goto(pathToFileURL(output).href);
 }
 
+const group = (name: string) => page.locator('.group').filter({ has: page.getByText(name, { exact: true }) });
 const box = (name: string) => page.locator('.box').filter({ has: page.getByText(name, { exact: true }) });
 const names = async (selector: string) => (await page.locator(`${selector} .name`).allTextContents()).sort();
-/** Each box as it is painted. */
+/** Each box and closed module as it is painted. */
 const painted = () =>
   page.evaluate(() =>
-    [...document.querySelectorAll('.box')].map((element: any) => {
+    [...document.querySelectorAll('.box, .closed')].map((element: any) => {
       const [rect, text] = [element.querySelector('rect'), element.querySelector('.name')];
       const { fill, stroke } = getComputedStyle(rect);
       return {
@@ -54,6 +55,17 @@ const painted = () =>
     }),
   );
 const lit = async () => (await painted()).flatMap(({ name, isLit }) => (isLit ? name : [])).sort();
+const outOfSight = async () =>
+  (await painted()).filter(({ left, right, top, bottom }) => left < 220 || right > 1180 || top < 40 || bottom > 720);
+
+async function expectLegible(): Promise<void> {
+  const boxes = await painted();
+  expect(boxes.filter(({ fontSize, textFits }) => fontSize < 10 || !textFits)).toEqual([]);
+  const overlaps = boxes.filter((a) =>
+    boxes.some((b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom),
+  );
+  expect(overlaps).toEqual([]);
+}
 
 beforeAll(async () => {
   browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
@@ -116,6 +128,10 @@ test('search finds names and lifetimes, from the keyboard alone', async () => {
   expect(await names('.box.selected')).toEqual(['Restocker']);
   await page.fill('#search', 'supplied');
   expect(await names('#services')).toEqual(['UserId']);
+  await page.fill('#search', 'reports');
+  expect(await names('#services')).toEqual(['Formatter', 'ReportCache']);
+  await page.fill('#search', 'shop.ts');
+  expect(await names('#services')).toHaveLength(15);
   await page.fill('#search', '(nothing');
   await page.keyboard.press('Enter');
   expect(await lit()).toEqual([]);
@@ -123,17 +139,13 @@ test('search finds names and lifetimes, from the keyboard alone', async () => {
   expect(await lit()).toHaveLength(16);
 });
 
-describe('with 200 services', () => {
+describe('with 200 services in no module', () => {
   beforeEach(() => open('large'));
 
   test('names are legible, fit their boxes, and never overlap', async () => {
-    const boxes = await painted();
-    expect(boxes).toHaveLength(200);
-    expect(boxes.filter(({ fontSize, textFits }) => fontSize < 10 || !textFits)).toEqual([]);
-    const overlaps = boxes.filter((a) =>
-      boxes.some((b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom),
-    );
-    expect(overlaps).toEqual([]);
+    expect(await painted()).toHaveLength(200);
+    await expectLegible();
+    expect(await page.locator('#viewport').evaluate(({ scrollLeft }: any) => scrollLeft)).toBe(0);
   });
 
   test("a hub's arrows show when it is selected", async () => {
@@ -167,14 +179,109 @@ describe('with 200 services', () => {
   });
 });
 
+test('a small graph opens with its modules open, and each can be closed', async () => {
+  await open('shop');
+  expect(await names('.group.open')).toEqual(['platform', 'reports', 'sales']);
+  await group('reports').locator('.title').click();
+  expect(await names('.group.closed.faulty')).toEqual(['reports']);
+  expect(await names('.box')).toHaveLength(14);
+  expect(await page.locator('.arrow.faulty').count()).toBe(2);
+});
+
+describe('with 300 services in modules', () => {
+  beforeEach(() => open('modular'));
+
+  test('it opens on its modules, all in sight and legible, as they are after "Fit"', async () => {
+    expect([(await names('.closed')).length, await names('.box')]).toEqual([15, []]);
+    expect(await names('.closed.faulty')).toEqual(['platform', 'search']);
+    expect(await outOfSight()).toEqual([]);
+    await page.click('#fit');
+    await expectLegible();
+  });
+
+  test('a click opens a module, with the file and line of each service, and its title closes it', async () => {
+    await group('orders').click();
+    const shownNames = await names('.box');
+    expect(shownNames).toHaveLength(20);
+    expect((await outOfSight()).filter(({ name }) => shownNames.includes(name))).toEqual([]);
+    await expectLegible();
+    expect(await names('#details .dependencies')).toEqual(['basket', 'payments', 'platform', 'shipping']);
+
+    const source = readFileSync(join(__dirname, 'fixtures/modular.ts'), 'utf8').split('\n');
+    const line = source.findIndex((text) => text.includes('.scoped(`${own}Service`')) + 1;
+    expect(await box('OrdersService').locator('.caption').textContent()).toBe(`modular.ts:${line}`);
+    await box('OrdersService').click();
+    expect(await page.textContent('#details .source')).toBe(`__tests__/cli/fixtures/modular.ts:${line}`);
+    expect(await names('.closed.dependent')).toEqual(['reports', 'returns', 'support']);
+    expect(await page.locator('#above .arrow:visible').count()).toBe(6);
+
+    await group('orders').locator('.title').click();
+    expect(await names('.box')).toEqual([]);
+  });
+
+  test('a search or a problem leads into a closed module', async () => {
+    await page.fill('#search', 'MailJob');
+    expect(await lit()).toEqual(['mail']);
+    await page.keyboard.press('Enter');
+    expect(await names('.box.selected')).toEqual(['MailJob']);
+    await page.keyboard.press('Escape');
+    await page.getByRole('button', { name: 'CAPTIVE_DEPENDENCY' }).click();
+    expect(await names('.box.selected')).toEqual(['SearchAuditCache']);
+    expect((await outOfSight()).map(({ name }) => name)).not.toContain('SearchAuditCache');
+  });
+
+  test('with all open, "Fit" shows the names of the modules large', async () => {
+    await page.click('#open-all');
+    expect(await names('.box')).toHaveLength(300);
+    await expectLegible();
+    await page.click('#fit');
+    const heights = await page
+      .locator('#banners text')
+      .evaluateAll((all) => all.map((text: any) => text.getBoundingClientRect().height));
+    expect(heights.filter((height) => height > 12)).toHaveLength(15);
+    await page.click('#close-all');
+    expect(await names('.box')).toEqual([]);
+  });
+});
+
+test('a chain of modules that is too long for the page is put in rows', async () => {
+  await open(
+    'chain',
+    `for (let m = 0; m < 30; m++) app.use({ ['part' + m]() {
+      for (let i = m * 10; i < m * 10 + 10; i++) app.singleton('S' + i, { deps: i ? ['S' + (i - 1)] : [], useFactory() {} });
+    } }['part' + m]);`,
+  );
+  expect(await names('.closed')).toHaveLength(30);
+  expect(await outOfSight()).toEqual([]);
+  await expectLegible();
+  await group('part7').hover();
+  expect([await names('.pointed-from'), await names('.pointed-to')]).toEqual([['part6'], ['part8']]);
+});
+
+test('a large graph with no modules is grouped by file', async () => {
+  const values = (prefix: string) => `for (let i = 0; i < 25; i++) app.value('${prefix}' + i, i);`;
+  writeFileSync(join(folder, 'other.cjs'), `module.exports = (app) => { ${values('B')} };`);
+  await open('files', `${values('A')} require('./other.cjs')(app);`);
+  expect((await names('.closed')).map((name) => basename(name))).toEqual(
+    expect.arrayContaining(['files.cjs', 'other.cjs']),
+  );
+  expect(await names('.box')).toEqual([]);
+});
+
 test('awkward names stay text in the graph, the lists and the problems', async () => {
   await open(
     'names&amp;',
-    `for (const name of ${JSON.stringify(AWKWARD_NAMES)}) app.transient(name, { deps: [name], useFactory() {} });`,
+    `for (const name of ${JSON.stringify(AWKWARD_NAMES)})
+      app.use({ [name]: () => app.transient(name, { deps: [name], useFactory() {} }) }[name]);`,
   );
   expect(await names('#services')).toEqual(AWKWARD_NAMES.map(shown).sort());
-  expect(await page.locator('.box title').allTextContents()).toEqual(
-    AWKWARD_NAMES.map((name) => `${shown(name)}\ntransient`),
+  const tooltips = await page.locator('.box title').allTextContents();
+  expect(tooltips.map((text) => text.split('\n'))).toEqual(
+    AWKWARD_NAMES.map((name) => [shown(name), 'transient', expect.stringMatching(/\/names&amp;\.cjs:\d$/)]),
+  );
+  expect(await names('#groups')).toEqual(AWKWARD_NAMES.map(shown).sort());
+  expect(await page.locator('.group title').allTextContents()).toEqual(
+    AWKWARD_NAMES.map((name) => `${shown(name)}\n1 key`),
   );
   for (const [i, name] of AWKWARD_NAMES.entries()) {
     await page.locator('#problems button').nth(i).click();

@@ -1,22 +1,19 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import type { Graph } from '../inspect';
 import { COLOURS, drawingOf, RED } from '../inspect/drawing';
+import { printable } from '../inspect/printable';
+import type { PageData } from './page/data';
 
 const PAGE = join(__dirname, 'page');
 
 /** One page that needs no network. Names reach it only as JSON, and the viewer writes them only as text. */
 export function toHtml(graph: Graph, title: string): string {
-  const positions = new Map(graph.nodes.map(({ id }, position) => [id, position]));
-  const problems = graph.problems.map(({ code, message, nodes }) => ({
-    code,
-    message,
-    boxes: nodes.map((id) => positions.get(id)),
-  }));
-  const data = JSON.stringify({ title, ...drawingOf(graph, 'toHtml'), problems }).replaceAll('<', '\\u003c');
-  const style = colourRules() + read(PAGE, 'viewer.css');
-  const script = [dagre(), ...['model.js', 'canvas.js', 'viewer.js'].map((name) => read(PAGE, name))].join('\n');
+  const data = JSON.stringify(dataOf(graph, title)).replaceAll('<', '\\u003c');
+  const style = colourRules() + read('viewer.css');
+  const script = pageScript();
   const policy = `default-src 'none'; style-src '${hashOf(style)}'; script-src '${hashOf(script)}'`;
   return `<!doctype html>
 <html lang="en">
@@ -28,12 +25,28 @@ export function toHtml(graph: Graph, title: string): string {
 <style>${style}</style>
 </head>
 <body>
-${read(PAGE, 'body.html')}
+${read('body.html')}
 <script type="application/json" id="data">${data}</script>
 <script type="module">${script}</script>
 </body>
 </html>
 `;
+}
+
+function dataOf(graph: Graph, title: string): PageData {
+  const indexes = new Map(graph.nodes.map(({ id }, index) => [id, index]));
+  return {
+    title,
+    ...drawingOf(graph, 'toHtml'),
+    sources: graph.nodes.map(({ position }) =>
+      position ? { file: printable(position.file), line: position.line } : null,
+    ),
+    problems: graph.problems.map(({ code, message, nodes }) => ({
+      code,
+      message,
+      boxes: nodes.map((id) => indexes.get(id)!),
+    })),
+  };
 }
 
 function colourRules(): string {
@@ -43,18 +56,20 @@ function colourRules(): string {
   return `:root { --red: ${RED}; }\n${rules.join('')}`;
 }
 
-/** The layout library, under its licence notice. The build copies both beside the page; from source, npm has them. */
-function dagre(): string {
-  const folder = existsSync(join(PAGE, 'dagre.min.js'))
-    ? PAGE
-    : join(dirname(require.resolve('@dagrejs/dagre/package.json')), 'dist');
-  const code = read(folder, 'dagre.min.js').replace(/^\/\/# sourceMappingURL=.*/m, '');
-  return `// dagre and graphlib:\n${read(folder, 'dagre.min.js.LEGAL.txt')}${code}`;
+/** The build leaves it beside the page. From source, it is made now. */
+function pageScript(): string {
+  if (existsSync(join(PAGE, 'script.js'))) return read('script.js');
+  const maker = createRequire(__filename)('../../scripts/package/page.cjs') as { pageScript(): string };
+  return withLineFeeds(maker.pageScript());
+}
+
+function read(name: string): string {
+  return withLineFeeds(readFileSync(join(PAGE, name), 'utf8'));
 }
 
 /** A browser turns CRLF into LF before it checks a hash. */
-function read(folder: string, name: string): string {
-  return readFileSync(join(folder, name), 'utf8').replaceAll('\r\n', '\n');
+function withLineFeeds(text: string): string {
+  return text.replaceAll('\r\n', '\n');
 }
 
 function hashOf(text: string): string {
