@@ -23,8 +23,22 @@ import {
   warnings,
 } from './harness';
 import { Suspense, useEffect, type ReactNode } from 'react';
-import { all, factory, forwardRef, lazy, optional, owned, shared, token, type Dependency } from 'tenure-di';
+import {
+  all,
+  create,
+  factory,
+  forwardRef,
+  keyed,
+  lazy,
+  optional,
+  owned,
+  shared,
+  token,
+  type Dependency,
+} from 'tenure-di';
 import { ScopeProvider, useResolve } from 'tenure-di/react';
+
+class Plain {}
 
 function Collect({ of, into }: { of: Dependency; into: Set<unknown> }) {
   const value = useResolve(of);
@@ -52,6 +66,10 @@ describe.each(MODES)('$mode', ({ Mode }) => {
     ['owned', () => owned(Draft)],
     ['factory', () => factory(owned(Profile), [UserId])],
     ['shared', () => shared(Profile, UserId)],
+    ['keyed', () => keyed(Draft)],
+    ['create', () => create(Draft, { deps: [] })],
+    ['create with dependencies', () => create(Service, { deps: [optional(UserId)] })],
+    ['create with no provider', () => create(Plain)],
     ['forwardRef', () => lazy(forwardRef(() => Draft))],
   ])('%s is the same at each render, and each component has its own', async (_, dependency) => {
     const app = createApp();
