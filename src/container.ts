@@ -6,7 +6,7 @@ import { keepName } from './errors/names';
 import { readSettings, type ContainerOptions } from './options';
 import { prepareHandOver } from './ownership/adopt';
 import type { Resolved } from './registration/dependencies';
-import { builtInOf, type ClassKey, type Key } from './registration/keys';
+import { Consumer, ScopeSignal, type ClassKey, type Key } from './registration/keys';
 import type {
   Deps,
   Disposer,
@@ -205,7 +205,7 @@ function runtimeBehind(container: Container): Runtime {
 }
 
 function registryFor(container: Container, key: Key): Registry {
-  if (builtInOf(key)) {
+  if (key === Scope || key === ScopeSignal || key === Consumer) {
     throw invalidRegistration(key, 'It is built in.', ADVICE && 'List it in deps without registering it.');
   }
   return runtimeBehind(container).edit(key);

@@ -65,6 +65,10 @@ export async function bundleCommonJs(files) {
     outbase: modules,
     format: 'cjs',
     platform: 'node',
+    // Parsing is most of the time that loading takes. Names stay, for stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     target: 'es2022',
     sourcemap: true,
   });

@@ -23,6 +23,14 @@ export const VIEW = Symbol('view');
 /** Classes whose instances were examined and found ordinary, so that each fork need not examine them again. */
 const ordinaryClasses = new WeakSet<object>();
 
+/** Whether the step's instances need only the quick look for a disposer. */
+export function isOrdinaryClass(step: Step): boolean {
+  if (!step.isPlainClass) return false;
+  const mayBeKnown = !step.isExamined && !step.takesScope;
+  if (mayBeKnown && ordinaryClasses.has(step.registration!.use as object)) markExamined(step, true);
+  return step.isOrdinary;
+}
+
 /** The disposer of an instance that nobody owns yet, whose provider has no `dispose`. */
 export function findDisposer(
   step: Step,
@@ -41,9 +49,7 @@ export function findDisposer(
   }
   if (step.isExamined) return method;
 
-  const isKnown = isNew && ordinaryClasses.has(use as object);
-  markExamined(step, !inner && !step.takesScope && (isKnown || method === read(step, instance, methodOf)));
-  if (isKnown) return method;
+  markExamined(step, !inner && !step.takesScope && method === read(step, instance, methodOf));
   const warning = WARNINGS && instanceWarning(step, owner, instance, method, deps);
   if (warning) owner.host.settings.warnOnce(warning, use);
   else if (isNew && step.isOrdinary) ordinaryClasses.add(use as object);

@@ -5,7 +5,7 @@ import { Phase, type Entry } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { taggedEntry } from '../ownership/entry-tag';
 import { isDeferred, type Step } from '../plan/step';
-import { notesOf } from '../registration/declaration';
+import { decoratorReader } from '../registration/decorated';
 import { lineageOf } from '../registration/lineage';
 import type { Constructor } from '../registration/providers';
 import { suspectRegistration, type Registration } from '../registration/registration';
@@ -91,7 +91,8 @@ export function adoptionWarning(key: unknown, object: object, method: Method): T
 
 /** A `dispose` in a decorator has said what is meant. A registration that loses it gets a warning of its own. */
 function declaresDispose(Class: unknown): boolean {
-  return lineageOf(Class as Constructor).some((each) => 'dispose' in (notesOf(each)?.options ?? {}));
+  const reader = decoratorReader();
+  return !!reader && lineageOf(Class as Constructor).some((each) => 'dispose' in (reader.notesOf(each)?.options ?? {}));
 }
 
 function endingOf(object: object): string | undefined {

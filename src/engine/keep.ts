@@ -5,7 +5,7 @@ import { tag, taggedEntry, tagIfNew } from '../ownership/entry-tag';
 import type { Owner } from '../ownership/owner';
 import type { Step } from '../plan/step';
 import type { Args } from './builder';
-import { findDisposer, statedDisposer, VIEW } from './choose-disposer';
+import { findDisposer, isOrdinaryClass, statedDisposer, VIEW } from './choose-disposer';
 import { unreadableDisposer } from './failures';
 
 /*
@@ -26,7 +26,7 @@ export function keep(
   parts: Part[],
   start: number,
 ): void {
-  if (step.isOrdinary && step.isPlainClass)
+  if (isOrdinaryClass(step))
     return keepOrdinary(step, owner, value as object, probe(step, value as object), cached, parts, start);
   const takesArgs = step.args.length > 0;
   const disposer = chooseDisposer(step, owner, value, deps, takesArgs && args.includes(value));

@@ -180,7 +180,7 @@ export class Planner {
   }
 
   private newStep(registration: Registration, args: readonly unknown[]): Step {
-    const { recipe, lifetime, use, dispose } = registration;
+    const { recipe, lifetime, use, inner, dispose } = registration;
     if (recipe === 'broken') return this.broken(registration.key, () => use as TenureError);
     const step =
       recipe === 'value'
@@ -188,7 +188,7 @@ export class Planner {
         : createStep(lifetime, this.level, registration, undefined);
     step.edition = this.edition;
     step.args = args;
-    step.isPlainClass = recipe === 'class' && dispose === undefined && args === NONE;
+    step.isPlainClass = recipe === 'class' && !inner && dispose === undefined && args === NONE;
     if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
     if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
     return step;

@@ -51,7 +51,7 @@ export interface Step extends PathNode {
   readonly key: unknown;
   readonly lifetime: string;
   readonly registration: Registration | undefined;
-  /** Whether it constructs a class, and has no `dispose` and no call's arguments to consider afterwards. */
+  /** Whether it constructs a class, with no inner instance, `dispose` or call's arguments to consider afterwards. */
   isPlainClass: boolean;
   /** For a transient's copy that is built for one service: the step that gives that `Consumer`. */
   consumer: Step | undefined;

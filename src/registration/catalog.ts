@@ -38,7 +38,7 @@ export class Catalog {
     this.own = registry;
     this.wrappedAliases = parent?.wrappedAliases ?? NONE;
     if (!parent && roots.length + overrides.length + wrappers.length === 0) return;
-    this.own = registry.copy(registry.parent);
+    this.own = registry.copy();
     this.addReachedClasses();
     if (parent) this.mergeWith(parent);
     for (const override of overrides) this.applyOverride(override);

@@ -10,6 +10,8 @@ import { captureSite } from './site';
 export class Registry {
   /** The latest registration of each key. */
   table = new Map<Key, Registration>();
+  /** A fork has the same table until either registers something, since most forks only override. */
+  private isTableShared = false;
   wrappers: Registration[] = [];
   overrides: Registration[] = [];
   /** Classes given to `register`: the decorated classes that they reach are registered too. */
@@ -55,6 +57,7 @@ export class Registry {
         );
       }
     }
+    if (this.isTableShared) this.unshareTable();
     this.table.set(key, this.number(registration));
   }
 
@@ -100,9 +103,28 @@ export class Registry {
     return registration;
   }
 
-  copy(parent: Registry | undefined): Registry {
+  /** A copy whose table may be changed directly. */
+  copy(): Registry {
+    const copy = this.copyWithSameTable(this.parent);
+    copy.unshareTable();
+    return copy;
+  }
+
+  /** A copy that no later change to this one or its parents affects. */
+  fork(): Registry {
+    const fork = this.copyWithSameTable(this.parent?.fork());
+    this.isTableShared = fork.isTableShared = true;
+    return fork;
+  }
+
+  private unshareTable(): void {
+    this.table = new Map(this.table);
+    this.isTableShared = false;
+  }
+
+  private copyWithSameTable(parent: Registry | undefined): Registry {
     const copy = new Registry(this.scopes, parent);
-    copy.table = new Map(this.table);
+    copy.table = this.table;
     copy.wrappers = [...this.wrappers];
     copy.overrides = [...this.overrides];
     copy.roots = [...this.roots];
@@ -110,11 +132,6 @@ export class Registry {
     copy.modules = [...this.modules];
     copy.count = this.count;
     return copy;
-  }
-
-  /** A copy that shares nothing with this one, its parents included. */
-  fork(): Registry {
-    return this.copy(this.parent?.fork());
   }
 }
 
