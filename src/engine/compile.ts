@@ -133,13 +133,13 @@ class Writer {
     return fits && !hasOwnHome(step) && !this.routeOf(step).isWritten;
   }
 
-  /** The counterpart of `interpretService`. */
+  /** The counterpart of `interpretService`. It leaves out calls that would do nothing: V8 inlines only so many. */
   private write(step: Step, value: string): void {
     const name = this.input(step);
     const entry = isCached(step) ? `${value}Entry` : undefined;
     this.stepsLeft--;
     this.routeOf(step).markWritten();
-    if (step.op === 'transient') this.body += `owner.assertOpen(${name});`;
+    if (step.op === 'transient') this.body += `if (owner.isTearingDown) owner.assertOpen(${name});`;
     if (entry) {
       this.body += `const ${entry} = entryFor(${name}, owner);
         if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
@@ -181,8 +181,8 @@ class Writer {
     const isClass = recipe === 'class';
     return `${made} if (!${name}.isOrdinary) ${kept} else {
       ${isClass ? '' : `if (!claim(owner, ${value})) method = undefined; else`} ${probe}
-      if (method === undefined) keepPlain(${value}, ${place});
-      else ${isClass ? `keepOrdinary(${name}, owner, ${value}, method, ${place});` : kept} }`;
+      if (method !== undefined) ${isClass ? `keepOrdinary(${name}, owner, ${value}, method, ${place});` : kept}
+      ${isCached(step) ? `else keepPlain(${value}, ${place});` : ''} }`;
   }
 }
 

@@ -29,17 +29,14 @@ export function phaseIn(home: Owner, step: Step): Phase {
   return home.cached(step)?.phase ?? Phase.Unbuilt;
 }
 
-/** A cached step's entry: a live one, or else one that the caller must now build. */
+/**
+ * A cached step's entry: a live one, or else one that the caller must now build. A pending entry is taken from its task,
+ * whose async dependencies are all there by now.
+ */
 export function entryFor(step: Step, home: Owner): Entry {
-  const entry = home.cached(step);
-  if (entry !== undefined) return entry.phase === Phase.Live ? entry : buildAgain(step, entry);
+  const entry = home.entryFor(step);
+  if (entry.phase === Phase.Live) return entry;
   home.assertOpen(step);
-  return home.addToCache(step);
-}
-
-/** After a failure; or in place of an async build, whose async dependencies are all there by now. */
-function buildAgain(step: Step, entry: Entry): Entry {
-  entry.owner.assertOpen(step);
   if (entry.phase === Phase.Building) throw cycleError(step);
   entry.startBuilding();
   return entry;

@@ -21,6 +21,7 @@ export class OwnedScope extends Owner implements PrivateScope {
     super(parent.host, false, undefined, parent);
     this.target = target;
     this.root = new Entry(this, step);
+    this.root.startBuilding();
     this.entryInParent = new Entry(parent, { key: target.key, lifetime });
     this.entryInParent.note({ scope: this });
     // It joins the parent's order at once, so that the scope is closed even if its build never ends.

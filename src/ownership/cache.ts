@@ -2,35 +2,37 @@ import type { Source } from './source';
 
 const FIRST_SIZE = 16;
 
-/**
+/*
  * The entries of a scope's instances, by their step: a hash table on the step's number, from which nothing is removed.
  * It is as quick as an array by number, and its size follows what the scope holds rather than what is registered.
  */
-export class Cache<T extends { readonly source: Source }> {
-  slots = new Array<T | undefined>(FIRST_SIZE);
-  private size = 0;
 
-  find(source: Source): T | undefined {
-    return this.slots[slotOf(this.slots, source)];
-  }
+export type Cache<T> = (T | undefined)[];
 
-  add(item: T): void {
-    if (++this.size * 4 > this.slots.length * 3) this.grow();
-    this.slots[slotOf(this.slots, item.source)] = item;
-  }
+interface Item {
+  readonly source: Source;
+}
 
-  private grow(): void {
-    const larger = new Array<T | undefined>(this.slots.length * 4);
-    for (const item of this.slots) if (item !== undefined) larger[slotOf(larger, item.source)] = item;
-    this.slots = larger;
-  }
+export function createCache<T>(): Cache<T> {
+  return new Array<T | undefined>(FIRST_SIZE);
 }
 
 /** The slot that holds the source's item, or else the free one where it belongs. */
-function slotOf(slots: ({ readonly source: Source } | undefined)[], source: Source): number {
-  const mask = slots.length - 1;
+export function slotOf(cache: Cache<Item>, source: Source): number {
+  const mask = cache.length - 1;
   let slot = source.id! & mask;
   // Steps are numbered in runs, so the search jumps. With a size that is a power of two, it visits every slot.
-  while (slots[slot] !== undefined && slots[slot]!.source !== source) slot = (slot * 5 + 1) & mask;
+  for (let item = cache[slot]; item !== undefined && item.source !== source; item = cache[slot])
+    slot = (slot * 5 + 1) & mask;
   return slot;
+}
+
+export function isCrowded(cache: Cache<Item>, size: number): boolean {
+  return size * 4 > cache.length * 3;
+}
+
+export function enlarged<T extends Item>(cache: Cache<T>): Cache<T> {
+  const larger = new Array<T | undefined>(cache.length * 4);
+  for (const item of cache) if (item !== undefined) larger[slotOf(larger, item.source)] = item;
+  return larger;
 }

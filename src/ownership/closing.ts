@@ -86,8 +86,10 @@ export class Closing extends Disposal implements ClosingProgress {
     if (!owner.isInOrder) sortEntries(owner);
     // Most entries have no disposer and no observer, and need only be dropped.
     let entry = entries.newest;
-    for (; entry !== undefined && entry.disposer === undefined && entry.extras === undefined; entry = entries.newest)
-      entry.end();
+    while (entry !== undefined && entry.disposer === undefined && entry.extras === undefined) {
+      entry.expire();
+      entry = entries.removeNewest();
+    }
     return entry;
   }
 
@@ -160,8 +162,11 @@ export class Closing extends Disposal implements ClosingProgress {
 
   /** What `dispose` returns. */
   result(): Promise<void> {
-    const settle = (): Promise<void> => (this.failures === undefined ? DONE : Promise.reject(this.error()));
-    return (this.completion ??= this.isFinished ? settle() : this.join().then(settle));
+    return (this.completion ??= this.isFinished ? this.settle() : this.join().then(this.settle.bind(this)));
+  }
+
+  private settle(): Promise<void> {
+    return this.failures === undefined ? DONE : Promise.reject(this.error());
   }
 
   error(details?: { cause: unknown }): TenureError {

@@ -4,7 +4,7 @@ import type { Owner, PrivateScope } from './owner';
 import type { Source } from './source';
 
 export const enum Phase {
-  /** A cached entry whose build failed. The next caller tries again. */
+  /** Not built yet, or its build failed and the next caller tries again. */
   Unbuilt,
   /** Its constructor, factory or `init` is on the call stack. */
   Building,
@@ -46,7 +46,7 @@ export interface Extras {
 export class Entry implements Part, Linked<Entry> {
   older: Entry | undefined = undefined;
   newer: Entry | undefined = undefined;
-  phase = Phase.Building;
+  phase = Phase.Unbuilt;
   value: unknown = undefined;
   disposer: AnyDisposer | undefined = undefined;
   /** When it was completed, by a count that a container shares with all that is inside it. */
@@ -61,8 +61,15 @@ export class Entry implements Part, Linked<Entry> {
     readonly source: Source,
   ) {}
 
+  get args(): readonly unknown[] | undefined {
+    return this.extras?.args;
+  }
+
+  /** What it uses now, in a form that outlasts its end. */
   get usage(): Usage {
-    return { source: this.source, parts: this.parts, args: this.extras?.args };
+    return this.parts === undefined && this.extras === undefined
+      ? this
+      : { source: this.source, parts: this.parts, args: this.args };
   }
 
   /** Its provider's code is about to run. Until that returns, to ask for the instance is a cycle. */
@@ -87,17 +94,13 @@ export class Entry implements Part, Linked<Entry> {
 
   /** Makes it live, as the newest thing that its owner has. */
   complete(value: unknown, disposer: AnyDisposer | undefined, parts: Part[] | undefined): void {
-    this.completeUnlisted(value, disposer, parts);
-    this.owner.entries.append(this);
-  }
-
-  /** Makes it live without its owner listing it, so that only a rollback disposes it. */
-  completeUnlisted(value: unknown, disposer: AnyDisposer | undefined, parts: Part[] | undefined): void {
+    const { owner } = this;
     this.phase = Phase.Live;
     this.value = value;
     this.disposer = disposer;
     this.parts = parts;
-    this.order = this.owner.nextOrder();
+    this.order = owner.nextOrder();
+    owner.entries.append(this);
   }
 
   /** Makes it the newest thing that `owner` has, with this value. */
@@ -149,7 +152,10 @@ export function isEntry(part: Part): part is Entry {
 
 /** Takes the parts from position `start` on out of the list, for the instance that they were made for. */
 export function takeParts(parts: Part[], start: number): Part[] | undefined {
-  if (parts.length === start) return undefined;
+  return parts.length === start ? undefined : removeFrom(parts, start);
+}
+
+function removeFrom(parts: Part[], start: number): Part[] {
   // `splice` is slow to start, and most instances have one part at most.
   return parts.length === start + 1 ? [parts.pop()!] : parts.splice(start);
 }

@@ -24,6 +24,15 @@ export class List<T extends Linked<T>> {
     item.older = item.newer = undefined;
   }
 
+  /** `remove(newest)`, with less to do. Gives the next newest. */
+  removeNewest(): T | undefined {
+    const item = this.newest!;
+    const { older } = item;
+    item.older = undefined;
+    if (older !== undefined) older.newer = undefined;
+    return (this.newest = older);
+  }
+
   /** Newest first. */
   toArray(): T[] {
     const items: T[] = [];

@@ -3,7 +3,7 @@ import { nameOf } from '../errors/names';
 import type { PathNode } from '../errors/path';
 import { TenureError } from '../errors/tenure-error';
 import { Borrowed, type Supply } from './borrowed';
-import { Cache } from './cache';
+import { createCache, enlarged, isCrowded, slotOf, type Cache } from './cache';
 import { Callers } from './callers';
 import { Entry, type Part, type Usage } from './entry';
 import { OpenCount } from './growth';
@@ -98,7 +98,7 @@ export class Owner implements Linked<Owner> {
   isInOrder = true;
   private readonly counter: { completions: number };
   private cache: Cache<Entry> | undefined = undefined;
-  private singletons: Entry[] | undefined = undefined;
+  private cacheSize = 0;
   private borrowed: Borrowed | undefined = undefined;
 
   /** How many leases and async builds it and its descendants have. */
@@ -226,20 +226,33 @@ export class Owner implements Linked<Owner> {
 
   /** The entry of a singleton or scoped step, in any phase. */
   cached(source: Source): Entry | undefined {
-    return this.isContainer ? (source.singleton as Entry | undefined) : this.cache?.find(source);
+    if (this.isContainer) return source.singleton as Entry | undefined;
+    return this.cache === undefined ? undefined : this.cache[slotOf(this.cache, source)];
   }
 
-  addToCache(source: Source): Entry {
+  /** The same, but a step that has none gets an unbuilt one. */
+  entryFor(source: Source): Entry {
+    if (this.isContainer) return (source.singleton as Entry | undefined) ?? this.addSingleton(source);
+    const cache = (this.cache ??= createCache());
+    const slot = slotOf(cache, source);
+    let entry = cache[slot];
+    if (entry === undefined) {
+      cache[slot] = entry = new Entry(this, source);
+      if (isCrowded(cache, ++this.cacheSize)) this.cache = enlarged(cache);
+    }
+    return entry;
+  }
+
+  /** A container's cache is only a list: a singleton's step leads straight to its entry. */
+  private addSingleton(source: Source): Entry {
     const entry = new Entry(this, source);
-    if (this.isContainer) {
-      setSingleton(source, entry);
-      (this.singletons ??= []).push(entry);
-    } else (this.cache ??= new Cache()).add(entry);
+    setSingleton(source, entry);
+    (this.cache ??= []).push(entry);
     return entry;
   }
 
   cachedEntries(): readonly (Entry | undefined)[] {
-    return this.singletons ?? this.cache?.slots ?? [];
+    return this.cache ?? [];
   }
 
   nextOrder(): number {
@@ -414,8 +427,8 @@ export class Owner implements Linked<Owner> {
     const listeners = this.closeListeners;
     this.state = State.Closed;
     this.detach();
-    if (this.singletons !== undefined) for (const { source } of this.singletons) setSingleton(source, undefined);
-    this.cache = this.singletons = this.borrowed = this.closeListeners = undefined;
+    if (this.isContainer) for (const entry of this.cachedEntries()) setSingleton(entry!.source, undefined);
+    this.cache = this.borrowed = this.closeListeners = undefined;
     if (this.isContainer) this.host.forget();
     if (this.builds > 0) for (const hold of this.holds()) hold.passToAncestor();
     this.onClosed();

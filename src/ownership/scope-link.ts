@@ -29,7 +29,9 @@ export class ScopeLink extends Link {
   /** For what the owner does not list, such as a lease or a child scope. Returns a function that cancels the action. */
   onRollback(name: string, action: (outcome: Outcome) => unknown): () => void {
     const entry = new Entry(this.owner, { key: name, lifetime: 'adopted' });
-    entry.completeUnlisted(undefined, (_, outcome) => action(outcome), undefined);
+    entry.complete(undefined, (_, outcome) => action(outcome), undefined);
+    // Out of the owner's list, only a rollback can dispose it.
+    this.owner.entries.remove(entry);
     this.add(entry);
     return () => entry.end();
   }

@@ -22,8 +22,11 @@ export function setTracer(settings: Settings, tracer: Tracer | undefined): void 
 }
 
 /** With `debug`: the stack trace of the call that is opening something. */
-export function captureOrigin({ debug }: Settings): string | undefined {
-  if (!debug) return undefined;
+export function captureOrigin(settings: Settings): string | undefined {
+  return settings.debug ? stackHere() : undefined;
+}
+
+function stackHere(): string | undefined {
   // Our own frames would use up the default ten.
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = 40;

@@ -236,7 +236,7 @@ export class Planner {
     const { linking } = this;
     if (linking === undefined || linking.op === 'transient')
       return linking?.consumer ?? this.modifierStep('value', NONE);
-    return this.broken(linking.key, () => consumerRefused(linking.registration!, []));
+    return this.broken(linking.key, () => consumerRefused(linking.key, linking.lifetime, []));
   }
 
   /** Plans something as if it had been asked for directly. */

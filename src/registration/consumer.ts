@@ -7,7 +7,7 @@ import { tagOf } from './keys';
 import { layersBehind, type Lookup } from './layers';
 import type { Registration } from './registration';
 
-export function listsConsumer({ deps }: Registration): boolean {
+function listsConsumer({ deps }: Registration): boolean {
   return deps.some((dependency) => tagOf(keyUnder(dependency)) === 'consumer');
 }
 
@@ -18,7 +18,7 @@ export function takesConsumer(registration: Registration, catalog: Lookup): bool
   return layersBehind(registration, catalog).some((layer) => layer.lifetime === 'transient' && listsConsumer(layer));
 }
 
-export function consumerRefused({ key, lifetime }: Registration, trail: PathNode[]): TenureError {
+export function consumerRefused(key: unknown, lifetime: string, trail: PathNode[]): TenureError {
   return new TenureError(
     'INVALID_REGISTRATION',
     `${nameOf(key)} cannot depend on Consumer: it is registered with ${lifetime}(), so it may serve many.`,

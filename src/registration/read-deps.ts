@@ -2,11 +2,12 @@
 import type { Rule } from '../errors/arguments';
 import { ADVICE } from '../errors/flags';
 import { kindOf, nameOf } from '../errors/names';
+import { consumerRefused } from './consumer';
 import { decoratorReader } from './decorated';
 import { isDependency, isDeps, keyAdvice } from './dependencies';
-import type { Key } from './keys';
+import { Consumer, type Key } from './keys';
 import type { Constructor, GivenDeps } from './providers';
-import { invalidRegistration, NONE, type Registration } from './registration';
+import { invalidRegistration, NONE, type Lifetime, type Registration } from './registration';
 import { destructures } from './warnings/signature';
 
 export const DEPS: Rule = ["a list, an object or 'declared'", (value) => value === 'declared' || isDeps(value)];
@@ -21,19 +22,19 @@ export function readDeps(
   lead: number,
   isDescribed: boolean,
 ): void {
-  const { key, recipe } = registration;
+  const { key, lifetime, recipe } = registration;
   const use = registration.use as Constructor;
   const reader = isDescribed ? decoratorReader() : undefined;
   if (given === 'declared' && recipe !== 'class')
     throw invalidRegistration(key, "deps: 'declared' is for a class.", ADVICE && "List the factory's dependencies.");
 
   const deps = given === undefined || given === 'declared' ? reader?.declaredParameters(use, lead) : given;
-  if (Array.isArray(deps)) registration.deps = checkDeps(key, deps);
+  if (Array.isArray(deps)) registration.deps = checkDeps(key, lifetime, deps);
   else if (deps !== undefined) {
     const members = { ...deps } as Record<PropertyKey, unknown>;
     const names = (registration.depNames = Reflect.ownKeys(members));
     const dependencies = names.map((name) => members[name]);
-    registration.deps = checkDeps(key, dependencies, names);
+    registration.deps = checkDeps(key, lifetime, dependencies, names);
   } else if (use.length > lead) {
     throw invalidRegistration(
       key,
@@ -49,11 +50,18 @@ export function readDeps(
 }
 
 /** Gives a copy, so that a later change to the caller's list changes nothing. */
-export function checkDeps(key: Key, deps: readonly unknown[], names?: readonly PropertyKey[]): readonly unknown[] {
+export function checkDeps(
+  key: Key,
+  lifetime: Lifetime,
+  deps: readonly unknown[],
+  names?: readonly PropertyKey[],
+): readonly unknown[] {
   if (deps.length === 0) return NONE;
   const copy = new Array<unknown>(deps.length);
   for (let i = 0; i < copy.length; i++) {
     const dep = (copy[i] = deps[i]);
+    // Under a modifier, or in a wrapper or an override, it is the planner that finds this.
+    if (dep === Consumer && lifetime !== 'transient') throw consumerRefused(key, lifetime, [{ key, lifetime }]);
     if (isDependency(dep)) continue;
     const place = names ? `deps.${nameOf(names[i])}` : `deps[${i}]`;
     throw invalidRegistration(key, `${place} is ${kindOf(dep)}.`, ADVICE && keyAdvice(dep));

@@ -61,7 +61,11 @@ export function readService(key: unknown, lifetime: ServiceLifetime, provider: u
   if (typeof key === 'function' && !decoratorReader()?.isDescribed(key)) {
     if (provider === undefined ? key.length === 0 : hasOnlyDeps(provider)) {
       const fields = provider as { deps: unknown[] } | undefined;
-      const registration = createPlainRegistration(key, lifetime, fields ? checkDeps(key, fields.deps) : NONE);
+      const registration = createPlainRegistration(
+        key,
+        lifetime,
+        fields ? checkDeps(key, lifetime, fields.deps) : NONE,
+      );
       if (WARNINGS) addWarnings(registration, fields, 'service', false);
       return registration;
     }

@@ -1,8 +1,7 @@
 import { ADVICE, WARNINGS } from '../errors/flags';
 import { nameOf } from '../errors/names';
 import { TenureError } from '../errors/tenure-error';
-import { consumerRefused } from './consumer';
-import { Consumer, type Key } from './keys';
+import type { Key } from './keys';
 import { invalidRegistration, type Registration } from './registration';
 import { captureSite } from './site';
 
@@ -41,9 +40,6 @@ export class Registry {
         ADVICE && scopeAdvice(this.scopes),
       );
     }
-    // A forwardRef may not be readable yet, so this sees only the plain case. The planner finds the rest.
-    if (registration.lifetime !== 'transient' && registration.deps.includes(Consumer))
-      throw consumerRefused(registration, [registration]);
     if (existing !== undefined) {
       if (multi && existing.multi && fallback === existing.fallback) registration.previous = existing;
       else if (fallback) return;
