@@ -8,10 +8,11 @@ import type { TraceEnd } from '../ownership/settings';
 import { Asynchrony, isCached, isService, type Path, type Step } from '../plan/step';
 import { isAsync, NONE } from '../registration/registration';
 import { builderOf, type Args } from './builder';
+import type { Maker } from './compile';
 import { BuildFailure } from './failures';
 import { entryFor, homeOf, phaseIn } from './homes';
-import { make, runInitSync } from './instantiate';
-import { keep, keepForRollback } from './keep';
+import { runInitSync } from './instantiate';
+import { keepForRollback } from './keep';
 import { findUnbuilt } from './preflight';
 import { routeOf } from './route';
 import { Task } from './task';
@@ -58,6 +59,7 @@ class StepTask extends Task {
   private failures: unknown[] | undefined = undefined;
   /** Dependencies still pending. Starts at 1 so that a synchronous answer cannot finish the step early. */
   private pending = 1;
+  private readonly maker: Maker;
 
   constructor(
     { step, below }: Path,
@@ -70,6 +72,7 @@ class StepTask extends Task {
   ) {
     super(step, owner, below, consumer, consumer, slot, false);
     this.values = new Array<unknown>(step.deps.length);
+    this.maker = routeOf(step, owner).maker();
   }
 
   protected ask(): void {
@@ -152,7 +155,7 @@ class StepTask extends Task {
     const outer = this.enter();
     this.entry?.startBuilding();
     try {
-      return hook ? hook(instance) : make(this.step, this.owner, this.values, this.parts, 0);
+      return hook ? hook(instance) : this.maker.make(this.step, this.owner, this.values, this.parts, 0);
     } finally {
       this.entry?.stopBuilding();
       this.leave(outer);
@@ -162,7 +165,7 @@ class StepTask extends Task {
   private keepUnlessLate(value: unknown): void {
     const { step, owner, values } = this;
     const isLate = owner.isDisposing || (owner.impatientOwner() !== undefined && values.includes(value));
-    if (!isLate) return keep(step, owner, value, values, this.args, this.entry, this.parts, 0);
+    if (!isLate) return this.maker.keep(step, owner, value, values, this.args, this.entry, this.parts, 0);
     this.keepForRollback(value);
     throw owner.disposedError();
   }

@@ -13,6 +13,12 @@ import { claim, keep, keepOrdinary, keepPlain } from './keep';
 /** `interpret`, for one step. */
 export type Build = (owner: Owner, args: Args, parts: Part[]) => unknown;
 
+/** `make` and `keep`, for a step whose dependencies a task has got. */
+export interface Maker {
+  readonly make: typeof make;
+  readonly keep: typeof keep;
+}
+
 /** What the compiler asks of a step's `Route`. */
 export interface CompilerRoute {
   /** The step's value, if that will stay the same until the container tears down. */
@@ -54,20 +60,29 @@ const MAX_HEIGHT_TIMES_DEPS = 4000;
 let lastSerial = 0;
 
 /** Gives `undefined` where code generation is forbidden, or would gain nothing. */
-export function tryCompile(step: Step, routeOf: (step: Step) => CompilerRoute): Build | undefined {
-  if (!isCompilable(step)) return undefined;
+export function compileBuild(step: Step, routeOf: (step: Step) => CompilerRoute): Build | undefined {
+  return isCompilable(step) && mayGenerateCode() ? new Writer(step, routeOf).build() : undefined;
+}
+
+export function compileMaker(step: Step, routeOf: (step: Step) => CompilerRoute): Maker | undefined {
+  return isService(step) && step.deps.length <= MAX_VARIABLES && mayGenerateCode()
+    ? new Writer(step, routeOf).maker()
+    : undefined;
+}
+
+function mayGenerateCode(): boolean {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- finds out whether this is allowed
     if (compilation.allowed) new Function('');
   } catch {
     compilation.allowed = false;
   }
-  return compilation.allowed ? new Writer(step, routeOf).finish() : undefined;
+  return compilation.allowed;
 }
 
 /**
- * Writes one function that makes the calls that the interpreter would, for a step and its nearest dependencies. Each
- * service gets call sites of its own, so V8 sees one class at each, and to construct it and probe it is nearly free.
+ * Writes code that makes the calls that the interpreter would. Each service gets call sites of its own, so V8 sees one
+ * class at each, and to construct it and probe it is nearly free.
  */
 class Writer {
   private readonly inputs: unknown[] = [];
@@ -82,17 +97,34 @@ class Writer {
     private readonly routeOf: (step: Step) => CompilerRoute,
   ) {}
 
-  finish(): Build {
+  /** One function for the step and its nearest dependencies. */
+  build(): Build {
     if (hasOwnHome(this.root)) this.body += `owner = homeOf(${this.input(this.root)}, owner);`;
     const result = this.obtain(this.root);
+    return this.evaluate(
+      `function build(owner, args, parts) { let ${this.variables.join()}; ${this.body} return ${result}; }`,
+    );
+  }
+
+  maker(): Maker {
+    const values = this.root.deps.map((_, i) => `values[${i}]`);
+    return this.evaluate(`{
+      make(step, owner, values, parts, start) { return ${this.makeCall(this.root, values, 'start')}; },
+      keep(step, owner, value, values, args, entry, parts, start) {
+        let method; ${this.keepCall(this.root, 'value', values, 'entry, parts, start')}
+      },
+    }`);
+  }
+
+  private evaluate<T>(expression: string): T {
     // Constants, because V8 folds those into optimised code. The serial keeps it from sharing type feedback between
     // functions of the same text.
     const source = `'use strict'; // ${++lastSerial}
       const { ${Object.keys(HELPERS).join()} } = helpers;
       ${this.inputs.map((_, i) => `const input${i} = inputs[${i}];`).join('')}
-      return (function build(owner, args, parts) { let ${this.variables.join()}; ${this.body} return ${result}; });`;
+      return (${expression});`;
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the source holds only our own text and numbers
-    return (new Function('helpers', 'inputs', source) as (...args: unknown[]) => Build)(HELPERS, this.inputs);
+    return (new Function('helpers', 'inputs', source) as (...args: unknown[]) => T)(HELPERS, this.inputs);
   }
 
   /** The name under which the code sees a value. */
@@ -145,43 +177,43 @@ class Writer {
         if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
     }
     this.body += ` try { const ${value}Start = parts.length;`;
-    const deps = step.deps.map((dep) => this.obtain(dep));
-    this.body += `${this.makeAndKeep(step, value, deps, `${entry}, parts, ${value}Start`)} } catch (error) {
+    const values = step.deps.map((dep) => this.obtain(dep));
+    if (!isService(step)) this.body += `${value} = ${step.op === 'all' ? `[${values.join()}]` : values[0]};`;
+    else {
+      this.body += `${value} = ${this.makeCall(step, values, `${value}Start`)};
+        ${this.keepCall(step, value, values, `${entry}, parts, ${value}Start`)}`;
+    }
+    this.body += `} catch (error) {
       ${entry ? `${entry}.stopBuilding();` : ''}
       throw ${step.op === 'all' ? 'error' : `new BuildFailure(${name}, error)`};
     }`;
   }
 
-  private argumentsFrom({ registration }: Step, values: string[]): string {
-    const { inner, depNames } = registration!;
-    if (depNames === undefined) return values.join();
+  /** An expression that does what `make` does. */
+  private makeCall(step: Step, values: string[], start: string): string {
+    if (!isOneCall(step)) return `make(${this.input(step)}, owner, [${values.join()}], parts, ${start})`;
+    const { recipe, use, inner, depNames } = step.registration!;
     const lead = inner ? 1 : 0;
     // Computed names: they never enter the source, and `__proto__` is a member like any other.
-    const members = depNames.map((name, i) => `[${this.input(name)}]: ${values[lead + i]}`);
-    return [...values.slice(0, lead), `{ ${members.join()} }`].join();
+    const members = depNames?.map((name, i) => `[${this.input(name)}]: ${values[lead + i]}`);
+    const list = members ? [...values.slice(0, lead), `{ ${members.join()} }`] : values;
+    return `${recipe === 'class' ? 'new ' : ''}${this.input(use)}(${list.join()})`;
   }
 
-  /** `place` is the last three arguments of `keep`. */
-  private makeAndKeep(step: Step, value: string, values: string[], place: string): string {
-    const deps = values.join();
-    if (!isService(step)) return `${value} = ${step.op === 'all' ? `[${deps}]` : deps};`;
+  /** Statements that do what `keep` does. `place` is its last three arguments. */
+  private keepCall(step: Step, value: string, values: string[], place: string): string {
     const name = this.input(step);
-    const { recipe, use, dispose } = step.registration!;
-    const made = !isOneCall(step)
-      ? `${value} = make(${name}, owner, [${deps}], parts, ${value}Start);`
-      : `${value} = ${recipe === 'class' ? 'new ' : ''}${this.input(use)}(${this.argumentsFrom(step, values)});`;
-    const kept = `keep(${name}, owner, ${value}, [${deps}], args, ${place});`;
-    if (dispose !== undefined || step.args.length > 0) return made + kept;
+    const kept = `keep(${name}, owner, ${value}, [${values.join()}], args, ${place});`;
+    if (step.registration!.dispose !== undefined || step.args.length > 0) return kept;
 
     const tests = METHODS.map(
       (method) => `typeof ${value}[${this.input(method)}] === 'function' ? ${this.input(method)} :`,
     );
     const probe = `try { method = ${tests.join(' ')} undefined; }
       catch (error) { throw unreadableDisposer(${name}, error); }`;
-    const isClass = recipe === 'class';
-    return `${made} if (!${name}.isOrdinary) ${kept} else {
-      ${isClass ? '' : `if (!claim(owner, ${value})) method = undefined; else`} ${probe}
-      if (method !== undefined) ${isClass ? `keepOrdinary(${name}, owner, ${value}, method, ${place});` : kept}
+    return `if (!${name}.isOrdinary) ${kept} else {
+      ${step.isPlainClass ? '' : `if (!claim(owner, ${value})) method = undefined; else`} ${probe}
+      if (method !== undefined) ${step.isPlainClass ? `keepOrdinary(${name}, owner, ${value}, method, ${place});` : kept}
       ${isCached(step) ? `else keepPlain(${value}, ${place});` : ''} }`;
   }
 }

@@ -6,13 +6,17 @@ import { Rollback } from '../ownership/rollback';
 import { Asynchrony, setRoute, subjectOf, type Path, type Step } from '../plan/step';
 import type { Args } from './builder';
 import { countCollected } from './collected';
-import { compilation, tryCompile, type Build, type CompilerRoute } from './compile';
+import { compilation, compileBuild, compileMaker, type Build, type CompilerRoute, type Maker } from './compile';
 import { asyncRequired, BuildFailure, cycleError, explain, scopeRequired } from './failures';
+import { make } from './instantiate';
 import { interpreterFor } from './interpret';
+import { keep } from './keep';
 import { findScoped, findUnbuilt } from './preflight';
 
 /** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
 export const MAX_RECURSION = 200;
+
+const PLAIN_MAKER: Maker = { make, keep };
 
 /** A container lists the routes that have something to `forget`. The others live only as long as their steps. */
 export interface RouteHost extends Host {
@@ -34,12 +38,14 @@ export class Route implements CompilerRoute {
 
   private interpreted: Build | undefined = undefined;
   private calls = 0;
+  private compiledMaker: Maker | undefined = undefined;
+  private tasks = 0;
   private hasSucceeded = false;
   private mayBeAsync: boolean;
   private mayNeedScope: boolean;
-  /** How many of its calls are on the stack, and the owner of the innermost. */
+  /** How many of its calls are on the stack, and the `id` of the innermost one's owner. */
   private depth = 0;
-  private activeIn: Owner | undefined = undefined;
+  private activeIn = 0;
 
   constructor(
     readonly step: Step,
@@ -85,8 +91,8 @@ export class Route implements CompilerRoute {
   /** Builds and delivers. On a failure it leaves what it made in `parts`, for the caller to roll back. */
   attempt(owner: Owner, args: Args, link: Link | undefined, parts: Part[]): unknown {
     const { activeIn } = this;
-    if ((activeIn === owner && args.length === 0) || this.depth === MAX_RECURSION) throw cycleError(this.step);
-    this.activeIn = owner;
+    if ((activeIn === owner.id && args.length === 0) || this.depth === MAX_RECURSION) throw cycleError(this.step);
+    this.activeIn = owner.id;
     this.depth++;
     owner.countBuildOnStack(1);
     let value: unknown;
@@ -104,8 +110,15 @@ export class Route implements CompilerRoute {
   /** What builds it, unguarded: the interpreter, until it has been asked for often enough to be compiled. */
   engine(): Build {
     if (this.compiled !== undefined) return this.compiled;
-    if (COMPILER && this.calls++ === compilation.afterCalls) this.compile();
+    if (COMPILER && this.calls++ === compilation.afterCalls) this.compiled = this.compile(compileBuild);
     return this.compiled ?? (this.interpreted ??= interpreterFor(this.step));
+  }
+
+  /** What makes and keeps its instance for a task. Compiling gains less here, so it waits for more calls. */
+  maker(): Maker {
+    if (this.compiledMaker !== undefined) return this.compiledMaker;
+    if (COMPILER && this.tasks++ === compilation.afterCalls * 8) this.compiledMaker = this.compile(compileMaker);
+    return this.compiledMaker ?? PLAIN_MAKER;
   }
 
   /** Hands a finished build to the caller. No instance holds `parts`, unless through `link`. */
@@ -148,8 +161,8 @@ export class Route implements CompilerRoute {
   /** Drops the instances that it has at hand, and starts to warm up again. */
   forget(): void {
     this.hasSucceeded = this.isWritten = false;
-    this.constant = this.compiled = undefined;
-    this.calls = 0;
+    this.constant = this.compiled = this.compiledMaker = undefined;
+    this.calls = this.tasks = 0;
   }
 
   private enlist(): void {
@@ -163,12 +176,12 @@ export class Route implements CompilerRoute {
     this.mayBeAsync = this.step.asynchrony === Asynchrony.Direct;
   }
 
-  private compile(): void {
+  private compile<T>(compiler: (step: Step, routeOf: (step: Step) => Route) => T): T | undefined {
     const { container } = this;
     const { jit, tracer } = container.host.settings;
     this.enlist();
     // Compiled code never calls the tracer.
-    if (COMPILER && jit && tracer === undefined && !container.isTearingDown)
-      this.compiled = tryCompile(this.step, (step) => routeOf(step, container));
+    const mayCompile = jit && tracer === undefined && !container.isTearingDown;
+    return mayCompile ? compiler(this.step, (step) => routeOf(step, container)) : undefined;
   }
 }

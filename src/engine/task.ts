@@ -23,13 +23,21 @@ interface Joiner {
 /** Going down to a dependency, or back up, takes several frames. Past this many levels it goes on in a new turn. */
 const MAX_LEVELS_ON_STACK = 100;
 
-// These two describe the call stack, of which there is one.
-let levelsOnStack = 0;
-let current: Task | undefined;
+/** What is on the call stack: the innermost task whose code is running, and how many levels of tasks there are. */
+let stack: { task: Task | undefined; levels: number } = { task: undefined, levels: 0 };
+
+/** Gives false if there is no room for another level. */
+function addLevel(): boolean {
+  // A new object each time from the top, because V8 is slow to write a young object, such as a task, into an old one.
+  if (stack.levels === 0) stack = { task: stack.task, levels: 0 };
+  if (stack.levels === MAX_LEVELS_ON_STACK) return false;
+  stack.levels++;
+  return true;
+}
 
 /** The async build whose code is on the call stack. It is known until that code's first `await`. */
 export function currentTask(): Task | undefined {
-  return current;
+  return stack.task;
 }
 
 /** One async build, and who waits for it. That graph is how a cycle made at run time is found before it deadlocks. */
@@ -60,13 +68,12 @@ export abstract class Task implements Waiter {
   abstract receive(failed: boolean, result: unknown, slot: number): void;
 
   start(): void {
-    if (levelsOnStack === MAX_LEVELS_ON_STACK) return this.startInNewTurn();
+    if (!addLevel()) return this.startInNewTurn();
     const outer = this.enter();
-    levelsOnStack++;
     try {
       this.ask();
     } finally {
-      levelsOnStack--;
+      stack.levels--;
       this.leave(outer);
     }
   }
@@ -104,19 +111,19 @@ export abstract class Task implements Waiter {
 
   /** Makes this the current task, and gives the one to pass to `leave`. */
   protected enter(): Task | undefined {
-    const outer = current;
-    // eslint-disable-next-line @typescript-eslint/no-this-alias -- this is what "current" means
-    current = this;
+    const outer = stack.task;
+    stack.task = this;
     return outer;
   }
 
   protected leave(outer: Task | undefined): void {
-    current = outer;
+    stack.task = outer;
   }
 
   /** Ends a build that was for one consumer. What it made is that consumer's to hold or to roll back. */
   protected endForConsumer(failed: boolean, result: unknown): void {
-    for (const part of this.parts) this.starter!.parts.push(part);
+    const { parts } = this;
+    for (let i = 0; i < parts.length; i++) this.starter!.parts.push(parts[i]);
     this.end(failed, result);
   }
 
@@ -135,14 +142,13 @@ export abstract class Task implements Waiter {
   }
 
   private tell(joiners: Joiner[] | undefined, failed: boolean, result: unknown): void {
-    if (levelsOnStack === MAX_LEVELS_ON_STACK) return this.tellInNewTurn(joiners, failed, result);
-    levelsOnStack++;
+    if (!addLevel()) return this.tellInNewTurn(joiners, failed, result);
     try {
       this.waiter.receive(failed, result, this.slot);
       if (joiners !== undefined)
         for (let i = 0; i < joiners.length; i++) joiners[i].waiter.receive(failed, result, joiners[i].slot);
     } finally {
-      levelsOnStack--;
+      stack.levels--;
     }
   }
 

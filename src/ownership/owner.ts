@@ -81,6 +81,8 @@ export interface PrivateScope extends Owner {
 export class Owner implements Linked<Owner> {
   older: Owner | undefined = undefined;
   newer: Owner | undefined = undefined;
+  /** Tells it from the others of its tree, where keeping the owner itself would be slow. */
+  readonly id: number;
   parent: Owner | undefined = undefined;
   private depth = 0;
   private childList: List<Owner> | undefined = undefined;
@@ -122,6 +124,7 @@ export class Owner implements Linked<Owner> {
     parent: Owner | undefined,
   ) {
     this.counter = parent === undefined ? { completions: 0 } : parent.counter;
+    this.id = this.nextOrder();
     if (parent === undefined) return;
     parent.assertOpen();
     checkNesting(parent.depth + 1);
