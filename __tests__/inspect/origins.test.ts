@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Container, lazy, scoped, shared, singleton } from 'tenure-di';
+import { Container, create, keyed, lazy, named, scoped, shared, singleton } from 'tenure-di';
 import { graphOf, type GraphPosition } from 'tenure-di/inspect';
 import { runtimeBehind } from '../../src/inspect/inside';
 import { positionOf } from '../../src/inspect/position';
@@ -20,7 +20,16 @@ class Reached {}
 @scoped({ deps: [Reached], provides: 'Provided' })
 class Root {}
 
+class Made {
+  constructor(readonly part: unknown) {}
+}
+
 describe('modules', () => {
+  test('a created class is in that of its consumer', () => {
+    const shop = (app: Container) => app.scoped('H', on(create(Made, { deps: ['V'] })));
+    expect(modulesOf(new Container().use(shop).value('V', 1))).toEqual(['H: shop', 'V: undefined', 'Made: shop']);
+  });
+
   test('every kind of registration has the innermost one', () => {
     const inner = (app: Container) => app.value('V', 1).alias('A', 'V').supplied('S').register(Root);
     const outer = (app: Container) =>
@@ -128,6 +137,16 @@ describe('positions', () => {
           .scoped('A', on('Gone', lazy('Gone')))
           .alias('B', 'Gone'),
       ["scoped('A'", "alias('B'"],
+    ],
+    [
+      'a captive through keyed at its holder',
+      (app) => app.scoped(named('S', 'a'), on()).singleton('H', on(keyed('S'))),
+      ["singleton('H'"],
+    ],
+    [
+      'a key that a created class misses at who creates it',
+      (app) => app.scoped('H', on(create(Made, { deps: ['Gone'] }))),
+      ["scoped('H'"],
     ],
     ['a wrapper of nothing at itself', (app) => app.decorate('Gone', on()), ["decorate('Gone'"]],
     [

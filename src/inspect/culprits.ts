@@ -2,6 +2,7 @@ import { reportOf, type TenureError } from '../errors/tenure-error';
 import type { Catalog } from '../registration/catalog';
 import type { Registration } from '../registration/registration';
 import type { Blame } from './blame';
+import { declarerOf } from './declarer';
 import type { Vertex } from './survey';
 
 /** Of all that a problem involves, the registrations to change: where a compiler would put the error. */
@@ -18,7 +19,7 @@ export function culpritsOf(problem: TenureError, blame: Blame, catalog: Catalog)
     case 'LIMIT_EXCEEDED':
       return topsOf(blame);
     case 'CIRCULAR_DEPENDENCY':
-      return involved.filter(({ key }) => key === lastKey).slice(0, 1);
+      return registrationsOf([...blame.vertices].filter(({ key }) => key === lastKey)).slice(0, 1);
     default: {
       const askers = [...blame.arcs].filter(({ to }) => !to.registration).map(({ from }) => from);
       return [...involved, ...registrationsOf(askers), ...idleWrappersOf(lastKey, catalog)];
@@ -37,5 +38,5 @@ function idleWrappersOf(key: unknown, { own, unwrappable }: Catalog): Registrati
 }
 
 function registrationsOf(vertices: readonly Vertex[]): Registration[] {
-  return vertices.flatMap(({ registration }) => registration ?? []);
+  return vertices.flatMap((vertex) => declarerOf(vertex) ?? []);
 }

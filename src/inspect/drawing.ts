@@ -54,7 +54,7 @@ export function drawingOf(graph: Graph, caller: string): Drawing {
         from: indexes.get(from)!,
         to: indexes.get(to)!,
         label: printable(via.join(' ')),
-        deferred: ['lazy', 'factory', 'shared'].includes(via[0]),
+        deferred: ['lazy', 'factory', 'shared', 'keyed'].includes(via[0]),
         faulty: faulty.has(id),
       })),
     groups: groupsOf(nodes),

@@ -6,6 +6,7 @@ import { builtInOf } from '../registration/keys';
 import { isAsync } from '../registration/registration';
 import { blame } from './blame';
 import { culpritsOf } from './culprits';
+import { declarerOf } from './declarer';
 import type { Graph, GraphNode } from './graph';
 import { runtimeBehind } from './inside';
 import { moduleNamesOf } from './module-names';
@@ -42,10 +43,12 @@ function problemsOf(runtime: Runtime): readonly TenureError[] {
   }
 }
 
-function nodeOf({ id, key, registration }: Vertex, level: number, moduleNames: Map<unknown, string>): GraphNode {
+function nodeOf(vertex: Vertex, level: number, moduleNames: Map<unknown, string>): GraphNode {
+  const { id, key, registration } = vertex;
   const name = nameOf(key);
   if (!registration) return { id, name, lifetime: builtInOf(key) ? 'built-in' : 'missing' };
   const { lifetime, recipe, use, eager, multi, fallback, inner, replaces } = registration;
+  const { module, site } = declarerOf(vertex)!;
   const facts = Object.entries({
     useClass: recipe === 'class' && use !== key && nameOf(use),
     in: registration.in,
@@ -56,8 +59,8 @@ function nodeOf({ id, key, registration }: Vertex, level: number, moduleNames: M
     wrapper: inner !== undefined,
     override: replaces !== undefined,
     inherited: registration.level < level,
-    module: moduleNames.get(registration.module),
-    position: positionOf(registration.site),
+    module: moduleNames.get(module),
+    position: positionOf(site),
   });
   return { id, name, lifetime, ...Object.fromEntries(facts.filter(([, fact]) => fact)) };
 }

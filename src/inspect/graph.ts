@@ -48,7 +48,9 @@ export interface GraphEdge {
   readonly from: string;
   readonly to: string;
   /** Its modifiers, outermost first; empty for a plain dependency. `wraps` leads to a wrapper's inner instance. */
-  readonly via: readonly ('optional' | 'all' | 'lazy' | 'owned' | 'factory' | 'shared' | 'wraps')[];
+  readonly via: readonly (
+    'optional' | 'all' | 'lazy' | 'owned' | 'factory' | 'shared' | 'keyed' | 'create' | 'wraps'
+  )[];
 }
 
 export interface GraphProblem {
