@@ -95,7 +95,7 @@ export class Scope implements AsyncDisposable, Disposable {
   resolve<T>(dependency: Dependency<T>): T {
     const self = #owner in this ? this : unproxied<Scope>(this);
     const owner = self.#owner;
-    const route = self.#routes.get(dependency) ?? runtimeOf(owner).routeFor(dependency, 'resolve');
+    const route = self.#routes.get(dependency) ?? routeFor(owner, dependency, 'resolve');
     if (route.constant !== undefined && !owner.isClosed) return route.constant as T;
     const link = callingLink(owner);
     return (link === undefined ? route.resolve(owner, NONE, undefined) : resolveForProvider(route, link)) as T;
@@ -108,8 +108,7 @@ export class Scope implements AsyncDisposable, Disposable {
   resolveAsync<T>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
       const owner = Scope.inside(this);
-      const runtime = runtimeOf(owner);
-      const route = runtime.routesByKey.get(dependency) ?? runtime.routeFor(dependency, 'resolveAsync');
+      const route = runtimeOf(owner).routesByKey.get(dependency) ?? routeFor(owner, dependency, 'resolveAsync');
       const result = owner.callers
         ? resolveAsyncAmongProviders(route, owner)
         : resolveAsync(route, owner, NONE, undefined);
@@ -243,6 +242,11 @@ export class Scope implements AsyncDisposable, Disposable {
 }
 
 keepName(Scope, 'Scope');
+
+function routeFor(owner: Owner, dependency: unknown, call: string): Route {
+  owner.assertNotClosed();
+  return runtimeOf(owner).routeFor(dependency, call);
+}
 
 function openChild(owner: Owner, name: string | undefined, call: string): Owner {
   const runtime = runtimeOf(owner);

@@ -397,3 +397,10 @@ test('a second caller of a lazy is refused too, if the owner tears down before t
   await Promise.all([...calls, closed]);
   expect(disposed).toEqual(['A']);
 });
+
+test('a closed scope says so before it plans anything', async () => {
+  const scope = container().createScope();
+  await scope.dispose();
+  expectThrow(() => scope.resolve('missing'), 'SCOPE_DISPOSED');
+  await expectRejection(scope.resolveAsync('missing'), 'SCOPE_DISPOSED');
+});
