@@ -43,7 +43,7 @@ function ownValue(holder: unknown, property: symbol): unknown {
 }
 
 export function provideDeclarationReader(): void {
-  provideReader({ notesOf, isDescribed, declaredFields, declaredParameters });
+  provideReader({ notesOf, isDescribed, declaredFields, declaredParameters, declarerOf });
 }
 
 /** The notes in a class's decorator metadata, made on first need. */

@@ -7,6 +7,7 @@ export interface DecoratorReader {
   isDescribed(target: object): boolean;
   declaredFields(target: Constructor): InjectedField[];
   declaredParameters(target: Constructor, lead: number): GivenDeps;
+  declarerOf(target: Constructor): Constructor | undefined;
 }
 
 interface DecoratorUse {

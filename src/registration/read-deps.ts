@@ -8,7 +8,7 @@ import { isDependency, isDeps, keyAdvice } from './dependencies';
 import { Consumer, type Key } from './keys';
 import type { Constructor, GivenDeps } from './providers';
 import { invalidRegistration, NONE, type Lifetime, type Registration } from './registration';
-import { destructures } from './warnings/signature';
+import { destructures, unfilledBaseOf } from './signature';
 
 export const DEPS: Rule = ["a list, an object or 'declared'", (value) => value === 'declared' || isDeps(value)];
 
@@ -40,6 +40,15 @@ export function readDeps(
       key,
       `Its ${recipe === 'class' ? 'constructor' : 'factory'} has parameters, but no dependencies are declared.`,
       ADVICE && adviceOnMissingDeps(use, lead, given === 'declared'),
+    );
+  }
+
+  const base = given === 'declared' && !reader?.declarerOf(use) && unfilledBaseOf(use, lead + registration.deps.length);
+  if (base) {
+    throw invalidRegistration(
+      key,
+      `It inherits the constructor of ${nameOf(base)}, which has parameters, but no dependencies are declared.`,
+      ADVICE && adviceOnMissingDeps(use, lead, true),
     );
   }
 

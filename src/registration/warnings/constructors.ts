@@ -1,10 +1,18 @@
 import { nameOf } from '../../errors/names';
 import type { TenureError } from '../../errors/tenure-error';
 import { declarerOf } from '../declaration';
-import { lineageOf, originalOf } from '../lineage';
+import { lineageOf } from '../lineage';
 import type { Constructor } from '../providers';
-import { invalidRegistration, suspectRegistration } from '../registration';
-import { looksOptional, namesIn, signatureOf, wordsIn, type Signature } from './signature';
+import { suspectRegistration } from '../registration';
+import {
+  firstUnfilled,
+  namesIn,
+  signatureOf,
+  unfilledBaseOf,
+  withOwnConstructor,
+  wordsIn,
+  type Signature,
+} from '../signature';
 import { argumentCount, leadOf, listsDeps, titleOf, type Subject } from './subject';
 
 /** The constructor that will run is not the one that the dependencies were declared for. */
@@ -16,20 +24,8 @@ export function checkConstructor(subject: Subject): TenureError | undefined {
 
 /** No class declares dependencies, yet an inherited constructor has parameters. */
 function checkUndeclared(subject: Subject): TenureError | undefined {
-  const given = argumentCount(subject);
-  const lineage = lineageOf(subject.target);
-  if (lineage.every(({ length }) => length <= given)) return undefined;
-  const [base] = withOwnConstructor(lineage);
-  const signature = base && signatureOf(base);
-  // Native and function-style bases, such as Error, EventEmitter and the streams, count their optional parameters.
-  if (typeof signature !== 'object' || firstUnfilled(base, given) === undefined) return undefined;
-  if (subject.provider.deps === 'declared') {
-    throw invalidRegistration(
-      subject.registration.key,
-      `It inherits the constructor of ${nameOf(base)}, which has parameters, but no dependencies are declared.`,
-      `Declare them in a decorator on ${nameOf(subject.target)}, or list them in deps.`,
-    );
-  }
+  const base = unfilledBaseOf(subject.target, argumentCount(subject));
+  if (base === undefined) return undefined;
   return suspectRegistration(
     subject.registration.key,
     `${titleOf(subject)} inherits the constructor of ${nameOf(base)}, which has parameters, but no dependencies are declared: they get undefined.`,
@@ -83,18 +79,4 @@ function keepsPlace({ parameters, superArguments }: Signature, position: number,
   );
   const matches = [...wordsIn(superArguments[position] ?? ''), ...sameName];
   return namesIn(parameters[position]).some((name) => matches.includes(name));
-}
-
-/** The first parameter that looks required, and is beyond the `given` arguments. */
-function firstUnfilled(target: Constructor, given: number): number | undefined {
-  const signature = signatureOf(target);
-  for (let i = given; i < target.length; i++) {
-    if (typeof signature !== 'object' || !looksOptional(signature, i)) return i;
-  }
-  return undefined;
-}
-
-/** A proxy of a class has no source, and is followed in the lineage by that class. */
-function withOwnConstructor(lineage: Constructor[]): Constructor[] {
-  return lineage.filter((each) => signatureOf(each) !== 'forwards' && originalOf(each)?.length !== each.length);
 }

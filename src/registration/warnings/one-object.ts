@@ -2,7 +2,7 @@ import { nameOf } from '../../errors/names';
 import type { TenureError } from '../../errors/tenure-error';
 import type { Constructor } from '../providers';
 import { suspectRegistration, type Registration } from '../registration';
-import { destructures } from './signature';
+import { destructures } from '../signature';
 
 /** A list of several dependencies is given to a constructor or factory that takes one object, in awilix's style. */
 export function checkOneObject(

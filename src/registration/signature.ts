@@ -1,7 +1,7 @@
 // Only a class's source text tells whether it has a constructor of its own, and what that passes to `super`.
-// This reading is rough, so it decides warnings and nothing else.
-import { parentOf } from '../lineage';
-import type { Constructor } from '../providers';
+// This reading is rough, so it decides only warnings, advice, and whether `deps: 'declared'` is refused.
+import { lineageOf, originalOf, parentOf } from './lineage';
+import type { Constructor } from './providers';
 
 export interface Signature {
   /** As written, with their defaults. */
@@ -18,7 +18,7 @@ export type Reading = Signature | 'forwards' | 'unknown';
 const NOT_CODE =
   /\/\/.*|\/\*[^]*?\*\/|(["'`])(?:\\[^]|(?!\1)[^\\])*\1|([(,=:[!&|?;{]\s*)\/(?![/*])(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n[])+\//g;
 
-const readings = new WeakMap<Constructor, Reading>();
+const readings = /* @__PURE__ */ new WeakMap<Constructor, Reading>();
 
 export function signatureOf(target: Constructor): Reading {
   let reading = readings.get(target);
@@ -36,7 +36,7 @@ export function wordsIn(code: string): string[] {
 }
 
 /** Whether the class tests for the parameter's absence, which is the only trace that a `?` leaves. */
-export function looksOptional({ parameters, code }: Signature, position: number): boolean {
+function looksOptional({ parameters, code }: Signature, position: number): boolean {
   const parameter = parameters[position] ?? '';
   if (!/^[\w$]+$/.test(parameter)) return false;
   const name = parameter.replaceAll('$', '\\$');
@@ -106,4 +106,27 @@ function parametersOf(target: Constructor): readonly string[] {
   const code = Function.prototype.toString.call(target).replace(NOT_CODE, blank);
   const head = /^(?!class\b)[^(=]*\(/.exec(code);
   return head ? listAt(code, head[0].length) : [];
+}
+
+/** The first parameter that looks required, and is beyond the `given` arguments. */
+export function firstUnfilled(target: Constructor, given: number): number | undefined {
+  const signature = signatureOf(target);
+  for (let i = given; i < target.length; i++) {
+    if (typeof signature !== 'object' || !looksOptional(signature, i)) return i;
+  }
+  return undefined;
+}
+
+/** A proxy of a class has no source, and is followed in the lineage by that class. */
+export function withOwnConstructor(lineage: Constructor[]): Constructor[] {
+  return lineage.filter((each) => signatureOf(each) !== 'forwards' && originalOf(each)?.length !== each.length);
+}
+
+/** The class whose constructor `target` inherits, if that needs more than the `given` arguments. */
+export function unfilledBaseOf(target: Constructor, given: number): Constructor | undefined {
+  const lineage = lineageOf(target);
+  if (lineage.every(({ length }) => length <= given)) return undefined;
+  const [base] = withOwnConstructor(lineage);
+  // Native and function-style bases, such as Error, EventEmitter and the streams, count their optional parameters.
+  return base && typeof signatureOf(base) === 'object' && firstUnfilled(base, given) !== undefined ? base : undefined;
 }
