@@ -1,4 +1,5 @@
 import { create, forwardRef, lazy, optional, Scope } from 'tenure-di';
+import { inDevelopment } from '../support/production';
 import { A, B, C, container, disposed, expectThrow, problemsOf, soon, warnings } from './parts';
 
 test('it builds a new instance, owned by the scope that asks, and registers nothing', async () => {
@@ -76,5 +77,5 @@ test('bad input is refused', () => {
 test('its warnings are given once', () => {
   const app = container().value('n', 1);
   for (let i = 0; i < 3; i++) app.resolve(create(A, { deps: ['n', 'n'], useFactory: ({ n }) => n }));
-  expect(warnings.map(({ code }) => code)).toEqual(['SUSPECT_REGISTRATION']);
+  expect(warnings.map(({ code }) => code)).toEqual(inDevelopment('SUSPECT_REGISTRATION'));
 });

@@ -1,4 +1,5 @@
 import { all, factory, lazy, optional, owned, singleton, token, type Container } from 'tenure-di';
+import { expectAdvice, expectWarning, inDevelopment, IS_PRODUCTION } from '../support/production';
 import { A, B, built, C, container, D, disposed, expectThrow, Id, Part, problemsOf, turn, warnings } from './parts';
 
 const NOTHING = { useFactory: (inner: unknown) => inner };
@@ -227,13 +228,13 @@ describe("a child's override", () => {
       const child = app.createChild().createChild().override(A, { useValue: fake });
       expect([child.resolve(A), child.resolve(C).deps[0].deps[0]().label]).toEqual([fake, 'A']);
     }
-    expect(warnings).toMatchObject([{ code: 'SUSPECT_REGISTRATION', path: ['A'] }]);
-    expect(warnings[0].message).toMatch(/singleton C keeps the real one[^]*fork\(\)/);
+    expect(warnings).toMatchObject(inDevelopment({ code: 'SUSPECT_REGISTRATION', path: ['A'] }));
+    expectWarning(warnings, /singleton C keeps the real one[^]*fork\(\)/);
   });
 
   test('says so on validate', () => {
     parent().createChild().override(A, { useValue: 1 }).validate();
-    expect(warnings).toHaveLength(1);
+    expect(warnings).toHaveLength(IS_PRODUCTION ? 0 : 1);
   });
 
   test.each<[string, (app: Container) => Container]>([
@@ -259,8 +260,8 @@ describe("a parent's wrapper", () => {
     const app = parent();
     for (let i = 0; i < 2; i++)
       expect(app.createChild().value('x', 'child', { multi }).resolve(all('x'))).toEqual(expected);
-    expect(warnings).toMatchObject([{ code: 'SUSPECT_REGISTRATION', path: ['x'] }]);
-    expect(warnings[0].message).toContain('decorate(');
+    expect(warnings).toMatchObject(inDevelopment({ code: 'SUSPECT_REGISTRATION', path: ['x'] }));
+    expectWarning(warnings, 'decorate(');
   });
 
   test.each<[string, (child: Container) => Container]>([
@@ -280,17 +281,33 @@ describe('a miss', () => {
   test('names the subclasses that are registered', () => {
     class Deep extends A {}
     const app = container().singleton(Deep).value(Id, 1);
-    expect(missOf(() => app.resolve(Part))).toMatch(/Its subclass Deep is registered.*alias\(Part, Deep\)/);
-    expect(missOf(() => app.fork().singleton(B).resolve(Part))).toContain('subclasses Deep and B are');
-    expect(missOf(() => app.fork().override(A, { useValue: 1 }))).toContain('subclass Deep');
+    expectAdvice(
+      missOf(() => app.resolve(Part)),
+      /Its subclass Deep is registered.*alias\(Part, Deep\)/,
+    );
+    expectAdvice(
+      missOf(() => app.fork().singleton(B).resolve(Part)),
+      'subclasses Deep and B are',
+    );
+    expectAdvice(
+      missOf(() => app.fork().override(A, { useValue: 1 })),
+      'subclass Deep',
+    );
     expect(missOf(() => app.resolve(B))).not.toContain('subclass');
   });
 
   test('says that only a child has the key, while that is so', async () => {
     const app = container().singleton(A, { deps: ['x'] });
     const child = app.createChild().createChild().value('x', 1);
-    for (const from of [app, child, child.fork()]) expect(missOf(() => from.resolve(A))).toContain('Only a child');
-    expect(missOf(() => app.createScope().resolve('x'))).toContain('Only a child');
+    for (const from of [app, child, child.fork()])
+      expectAdvice(
+        missOf(() => from.resolve(A)),
+        'Only a child',
+      );
+    expectAdvice(
+      missOf(() => app.createScope().resolve('x')),
+      'Only a child',
+    );
     expect(problemsOf(child)).toEqual(['NOT_REGISTERED: A > x']);
     await child.dispose();
     expect(missOf(() => app.resolve(A))).not.toContain('child');

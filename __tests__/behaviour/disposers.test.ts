@@ -1,4 +1,5 @@
 import { Container, owned, Scope, TenureError } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import {
   A,
   B,
@@ -174,7 +175,8 @@ describe('disposable transients that pile up in a container', () => {
     repeat(1000, () => app.resolve(A));
     const { calls } = warn.mock;
     warn.mockRestore();
-    expect(calls.map(String)).toEqual([expect.stringContaining('owned(A)')]);
+    expect(calls.map(String)).toEqual([expect.stringContaining('1000 disposable A')]);
+    expectAdvice(String(calls[0]), 'owned(A)');
   });
 });
 

@@ -1,4 +1,5 @@
 import { Container, Scope, TenureError } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import {
   A,
   B,
@@ -81,8 +82,7 @@ test.each([
   ['Db', 'DB'],
 ])('%s is suggested for %s', (registered, asked) => {
   const app = container().value('Other', 1).value(registered, 1);
-  const suggested = thrownBy(() => app.resolve(asked)).message.includes(`Did you mean ${registered}?`);
-  expect(suggested).toBe(true);
+  expectAdvice(thrownBy(() => app.resolve(asked)).message, `Did you mean ${registered}?`);
 });
 
 test.each(['Logger', 'M', 'Id'])('nothing is suggested for %s', (asked) => {

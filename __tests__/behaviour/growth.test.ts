@@ -1,4 +1,5 @@
 import { factory, owned, type Container } from 'tenure-di';
+import { expectAdvice, inDevelopment, IS_PRODUCTION } from '../support/production';
 import { container, Plain, warnings } from './parts';
 
 const leaks = () => warnings.map(({ code, message }) => `${code}: ${message}`);
@@ -18,9 +19,9 @@ describe.each<[string, (app: Container) => Disposable]>([
     repeat(19_999, () => open(app));
     expect(leaks()).toEqual([]);
     open(app);
-    expect(leaks()).toEqual([expect.stringContaining(`LEAK: 20000 ${kind} are open in the container`)]);
+    expect(leaks()).toEqual(inDevelopment(expect.stringContaining(`LEAK: 20000 ${kind} are open in the container`)));
     repeat(100, () => open(app));
-    expect(warnings).toHaveLength(1);
+    expect(warnings).toHaveLength(IS_PRODUCTION ? 0 : 1);
   });
 });
 
@@ -30,7 +31,7 @@ test('where some scopes do close, as on a busy server, 100,000 may be open', () 
   repeat(99_999, () => app.createScope());
   expect(leaks()).toEqual([]);
   app.createScope();
-  expect(leaks()).toEqual([expect.stringContaining('LEAK: 100000 scopes')]);
+  expect(leaks()).toEqual(inDevelopment(expect.stringContaining('LEAK: 100000 scopes')));
 });
 
 test('scopes that are closed do not count', () => {
@@ -42,7 +43,7 @@ test('scopes that are closed do not count', () => {
 test('scopes that pile up inside a scope are reported with its name', () => {
   const session = container().createScope('session');
   repeat(20_000, () => session.createScope());
-  expect(leaks()).toEqual([expect.stringMatching(/^LEAK: 20000 scopes are open in .*"session"/)]);
+  expect(leaks()).toEqual(inDevelopment(expect.stringMatching(/^LEAK: 20000 scopes are open in .*"session"/)));
 });
 
 describe("the products of a singleton's factory", () => {
@@ -61,7 +62,8 @@ describe("the products of a singleton's factory", () => {
     repeat(9_999, make);
     expect(leaks()).toEqual([]);
     make();
-    expect(leaks()).toEqual([expect.stringMatching(/^LEAK: .* 10000 disposable Job.*factory\(owned\(Job\)\)/s)]);
+    expect(leaks()).toEqual([expect.stringMatching(/^LEAK: .* 10000 disposable Job/)]);
+    expectAdvice(leaks()[0], 'factory(owned(Job))');
     repeat(10_001, make);
     expect(warnings).toHaveLength(1);
   });

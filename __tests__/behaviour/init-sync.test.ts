@@ -1,4 +1,5 @@
 import { factory } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import {
   A,
   B,
@@ -69,6 +70,6 @@ test('a throw does not dispose what the factory only passed on', () => {
 test('the advice for ASYNC_REQUIRED suggests it where init is the only cause', () => {
   const messageWith = (provider) =>
     expectThrow(() => container().singleton(A, provider).resolve(A), 'ASYNC_REQUIRED').message;
-  expect(messageWith({ init: () => {} })).toContain('initSync');
+  expectAdvice(messageWith({ init: () => {} }), 'initSync');
   expect(messageWith({ useAsyncFactory: soon(A), init: () => {} })).not.toContain('initSync');
 });

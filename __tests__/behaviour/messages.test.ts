@@ -1,10 +1,30 @@
 import { Container, factory, forwardRef, lazy, optional, owned, Scope, shared, token } from 'tenure-di';
+import { IS_PRODUCTION } from '../support/production';
 import { A, B, boom, Broken, C, container, Id, never, rejectionOf, throwing, thrownBy, turn, warnings } from './parts';
 
 /** The whole of what a user reads when `action` fails, and the error's path unless that is long. */
 async function report(action: () => unknown): Promise<string> {
   const error = await rejectionOf((async () => action())());
   return error.path.length > 10 ? String(error) : `${error}\npath: [${error.path.join(', ')}]`;
+}
+
+/** A snapshot as production words it: without its advice, which is the last paragraph and any that follows a path. */
+function withoutAdvice(snapshot: string): string {
+  const indent = snapshot.match(/^\n( *)/)![1];
+  const text = snapshot.replaceAll(`\n${indent}`, '\n').trim().slice(1, -1);
+  const [message, path = ''] = text.split(/(?=\npath: )/);
+  const [problem, ...rest] = message.split('\n\n');
+  const isAdvice = (paragraph: string, i: number) => i === rest.length - 1 || rest[i - 1]?.includes('└─');
+  return [problem, ...rest.filter((paragraph, i) => !isAdvice(paragraph, i))].join('\n\n') + path;
+}
+
+if (IS_PRODUCTION) {
+  expect.extend({
+    toMatchInlineSnapshot(received: string, snapshot: string) {
+      const expected = withoutAdvice(snapshot);
+      return { pass: received === expected, message: () => this.utils.diff(expected, received)! };
+    },
+  });
 }
 
 const firstOf = (closing: Promise<void>) => closing.catch((error) => Promise.reject(error.errors[0]));

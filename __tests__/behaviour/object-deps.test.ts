@@ -1,4 +1,5 @@
 import { factory, lazy, optional, Scope } from 'tenure-di';
+import { expectAdvice, expectWarning, inDevelopment } from '../support/production';
 import { A, after, B, C, container, disposed, expectThrow, gate, Id, Plain, problemsOf, soon, warnings } from './parts';
 
 test('a constructor and a factory get one plain object', () => {
@@ -93,15 +94,15 @@ describe('a destructured parameter', () => {
 
   test.each(providers)('makes the advice for missing deps suggest an object', (provider) => {
     const { message } = expectThrow(() => container().scoped('users', provider), 'INVALID_REGISTRATION');
-    expect(message).toContain('deps: { db: …, log: … }');
+    expectAdvice(message, 'deps: { db: …, log: … }');
   });
 
   test.each([...providers, { useClass: class extends Users {} }])(
     'gives a warning for a list of several',
     (provider) => {
       container().scoped('users', { ...provider, deps: [A, B] });
-      expect(warnings.map(({ code }) => code)).toEqual(['SUSPECT_REGISTRATION']);
-      expect(warnings[0].message).toContain('deps: { db: …, log: … }');
+      expect(warnings.map(({ code }) => code)).toEqual(inDevelopment('SUSPECT_REGISTRATION'));
+      expectWarning(warnings, 'deps: { db: …, log: … }');
     },
   );
 

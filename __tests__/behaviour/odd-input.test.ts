@@ -1,4 +1,5 @@
 import { Container, token } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import {
   A,
   B,
@@ -227,7 +228,7 @@ describe('with two installed copies', () => {
     const app = container();
     const inner = app.adopt(new other.Container().singleton(A));
     inner.resolve(A);
-    expect(expectThrow(() => app.transfer(app.adopt(new B()), inner), 'INVALID_ARGUMENT').message).toContain('cop');
+    expectAdvice(expectThrow(() => app.transfer(app.adopt(new B()), inner), 'INVALID_ARGUMENT').message, 'cop');
     await app.dispose();
     expect(disposed).toEqual(['B', 'A']);
   });

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { factory, lazy, owned, Scope, type Container } from 'tenure-di';
+import { expectWarning, inDevelopment, IS_PRODUCTION } from '../support/production';
 import { A, container, declared, disposed, LIFETIMES, Part, resource, warnings } from './parts';
 
 const told = () => warnings.map(({ code, path }) => `${code}: ${path.join(' > ')}`);
@@ -221,8 +222,8 @@ describe('a view of a dependency', () => {
 
   test.each(['scoped', 'transient'])('that outlives a %s is warned of once, and still disposed', async (lifetime) => {
     await serve(container().singleton(Db).use(tenant({}, lifetime)), 'tenant');
-    expect(told()).toEqual(['UNCLEAR_DISPOSAL: tenant']);
-    expect(warnings[0].message).toMatch(/view of Db.*dispose: false.*dispose: true/s);
+    expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: tenant'));
+    expectWarning(warnings, /view of Db.*dispose: false.*dispose: true/s);
     expect(disposed).toHaveLength(3);
   });
 
@@ -232,7 +233,7 @@ describe('a view of a dependency', () => {
       .singleton(Db)
       .scoped('async', { deps: [Db], useAsyncFactory: async (db) => db.withSchema() });
     await serve(app, 'async');
-    expect(told()).toEqual(['UNCLEAR_DISPOSAL: tenant', 'UNCLEAR_DISPOSAL: async']);
+    expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: tenant', 'UNCLEAR_DISPOSAL: async'));
   });
 
   test.each([
@@ -249,8 +250,8 @@ describe('a view of a dependency', () => {
     ['lazy', { deps: [lazy(Db)], useFactory: (db: () => Db) => db().withSchema() }],
   ])('is warned of where the source came through %s', async (_, fields) => {
     await serve(container().singleton(Db).use(tenant(fields)), 'tenant');
-    expect(told()).toEqual(['UNCLEAR_DISPOSAL: tenant']);
-    expect(warnings[0].message).toContain('view of Db');
+    expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: tenant'));
+    expectWarning(warnings, 'view of Db');
   });
 
   test('is not seen in what a factory makes from an unrelated service that came through Scope', async () => {
@@ -279,8 +280,8 @@ describe('an object with an ending but no disposer', () => {
     async (name) => {
       const ending = jest.fn();
       await serve(container().scoped('client', { useFactory: () => ({ [name]: () => ending() }) }), 'client');
-      expect(told()).toEqual(['UNCLEAR_DISPOSAL: client']);
-      expect(warnings[0].message).toContain(`dispose: '${name}'`);
+      expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: client'));
+      expectWarning(warnings, `dispose: '${name}'`);
       expect(ending).not.toHaveBeenCalled();
     },
   );
@@ -293,20 +294,20 @@ describe('an object with an ending but no disposer', () => {
 
   test.each(LIFETIMES)('is warned of by validate if it is a %s class, and not again when built', async (lifetime) => {
     const app = container().use(declared(lifetime, Client)).validate();
-    expect(told()).toEqual(['UNCLEAR_DISPOSAL: Client']);
+    expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: Client'));
     await serve(app, Client);
-    expect(warnings).toHaveLength(1);
+    expect(warnings).toHaveLength(IS_PRODUCTION ? 0 : 1);
   });
 
   test.each(LIFETIMES)('is warned of when a %s class is built, if nothing validates', async (lifetime) => {
     await serve(container().use(declared(lifetime, Client)), Client);
-    expect(told()).toEqual(['UNCLEAR_DISPOSAL: Client']);
+    expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: Client'));
   });
 
   test('is warned of once, however many children build it', async () => {
     const app = container().scoped(Client);
     for (let i = 0; i < 3; i++) await serve(app.createChild().value('tenant', i), Client);
-    expect(warnings).toHaveLength(1);
+    expect(warnings).toHaveLength(IS_PRODUCTION ? 0 : 1);
   });
 
   test.each<[string, (app: Container) => unknown]>([
@@ -354,13 +355,15 @@ describe('a writable stream', () => {
     container()
       .use(declared('singleton', 'log', provider))
       .resolve('log');
-    expect(told()).toEqual(['UNCLEAR_DISPOSAL: log']);
-    expect(warnings[0].message).toContain("dispose: 'end'");
+    expect(told()).toEqual(inDevelopment('UNCLEAR_DISPOSAL: log'));
+    expectWarning(warnings, "dispose: 'end'");
   });
 
   test('is warned of when it is adopted', () => {
     container().adopt(new Sink());
-    expect(warnings.map(({ message }) => message)).toEqual([expect.stringContaining("adopt(stream, 'end')")]);
+    expect(warnings.map(({ message }) => message)).toEqual(
+      inDevelopment(expect.stringContaining("adopt(stream, 'end')")),
+    );
   });
 
   test('loses no line with that fix', async () => {
@@ -394,8 +397,8 @@ describe('a promise from useFactory', () => {
   ])('that is %s is pointed to useAsyncFactory once, and is still the instance', async (_, useFactory) => {
     const app = container().scoped('db', { useFactory });
     await serve(app, 'db');
-    expect(told()).toEqual(['SUSPECT_REGISTRATION: db']);
-    expect(warnings[0].message).toContain('useAsyncFactory');
+    expect(told()).toEqual(inDevelopment('SUSPECT_REGISTRATION: db'));
+    expectWarning(warnings, 'useAsyncFactory');
     expect(app.createScope().resolve('db')).toBeInstanceOf(Promise);
   });
 

@@ -3,7 +3,7 @@ import { EventEmitter } from 'node:events';
 import { Agent, Server } from 'node:http';
 import { Readable, Transform } from 'node:stream';
 import { Container, inject, singleton, transient } from 'tenure-di';
-import { expectQuiet, HAS_METADATA, warningOf } from './warned';
+import { expectQuiet, HAS_METADATA, expectWarned } from './warned';
 
 type AnyClass = new (...args: any[]) => any;
 
@@ -48,7 +48,7 @@ describe("a constructor that is given a parent's dependencies", () => {
     if (HAS_METADATA) {
       expectQuiet(setUp);
       expect(setUp(new Container()).resolve(Q).b).toBeInstanceOf(B);
-    } else expect(warningOf(setUp)).toMatch(/^Q .*declared for P.*parameter 1.*deps/s);
+    } else expectWarned(setUp, /^Q .*declared for P.*parameter 1.*deps/s);
     expectQuiet((app) =>
       app
         .singleton(A)
@@ -68,7 +68,7 @@ describe("a constructor that is given a parent's dependencies", () => {
     'Object.setPrototypeOf(function Old(log, first) {}, Parent)',
   ])('is warned of in %s', (source) => {
     const useClass = compiled(source, Parent);
-    expect(warningOf((app) => app.singleton('key', { useClass }))).toMatch(/^key .*declared for Parent.*deps/s);
+    expectWarned((app) => app.singleton('key', { useClass }), /^key .*declared for Parent.*deps/s);
     expectQuiet((app) => app.singleton('key', { useClass, deps: ['a', 'b'] }));
   });
 
@@ -115,8 +115,10 @@ describe("a constructor that is given a parent's dependencies", () => {
       }
     }
     class Spy extends Parent {}
-    const warning = warningOf((app) => app.register(Parent).override(Parent, { useClass: Fake }));
-    expect(warning).toMatch(/^Parent \(class Fake\).*built for nothing.*deps: \[\]/s);
+    expectWarned(
+      (app) => app.register(Parent).override(Parent, { useClass: Fake }),
+      /^Parent \(class Fake\).*built for nothing.*deps: \[\]/s,
+    );
     expectQuiet((app) => app.register(Parent).override(Parent, { useClass: Fake, deps: [] }));
     expectQuiet((app) => app.register(Parent).override(Parent, { useClass: Spy } as any));
   });
@@ -145,8 +147,8 @@ describe('an inherited constructor whose dependencies nobody declares', () => {
     }
     @singleton({ deps: ['a'] })
     class Listed extends Base {}
-    expect(warningOf((app) => app.register(Orders))).toMatch(/^Orders inherits the constructor of Base.*deps: \[\]/s);
-    expect(warningOf((app) => app.register(Mixed))).toMatch(/^Mixed inherits the constructor of Base/);
+    expectWarned((app) => app.register(Orders), /^Orders inherits the constructor of Base.*deps: \[\]/s);
+    expectWarned((app) => app.register(Mixed), /^Mixed inherits the constructor of Base/);
     expectQuiet((app) => app.register(Listed));
   });
 
@@ -157,13 +159,13 @@ describe('an inherited constructor whose dependencies nobody declares', () => {
     class Shop {
       @inject(Orders) orders!: Orders;
     }
-    expect(warningOf((app) => app.register(Shop).resolve(Shop))).toMatch(/^Orders inherits/);
+    expectWarned((app) => app.register(Shop).resolve(Shop), /^Orders inherits/);
   });
 
   test('is warned of with no decorators at all', () => {
     class Orders extends Base {}
-    expect(warningOf((app) => app.singleton(Orders as any))).toMatch(/^Orders inherits/);
-    expect(warningOf((app) => app.scoped('key', { useClass: Orders } as any))).toMatch(/^key \(class Orders\)/);
+    expectWarned((app) => app.singleton(Orders as any), /^Orders inherits/);
+    expectWarned((app) => app.scoped('key', { useClass: Orders } as any), /^key \(class Orders\)/);
     expectQuiet((app) => app.singleton(Orders, { deps: [] as any }));
   });
 
@@ -258,7 +260,7 @@ describe("someone else's class decorator", () => {
       const setUp = (app: Container) => app.singleton(A).register(Service);
       if (HAS_METADATA) expectQuiet((app) => expect(setUp(app).resolve(Service).a).toBeInstanceOf(A));
       else if (theirs === proxying) expect(() => setUp(new Container())).toThrow(/parameter 1 is unknown/);
-      else expect(warningOf(setUp)).toMatch(/has parameters, but no dependencies are declared/);
+      else expectWarned(setUp, /has parameters, but no dependencies are declared/);
     });
   });
 });

@@ -1,5 +1,6 @@
 import { Container, inject, scoped, singleton } from 'tenure-di';
 import { thrownBy } from '../support/helpers';
+import { expectAdvice, withAdvice } from '../support/production';
 import { refusal } from './refusal';
 
 /** Stands where the compiler would refuse, as plain JavaScript does not. */
@@ -12,12 +13,16 @@ describe('a misused decorator says what to write', () => {
       class Clock {}
       return Clock;
     });
-    expect(message).toBe('@singleton was given a function.\n\nCall it: @singleton(), or @singleton({ deps: [...] }).');
+    expect(message).toBe(
+      withAdvice('@singleton was given a function.', 'Call it: @singleton(), or @singleton({ deps: [...] }).'),
+    );
   });
 
   test('with a bare list of dependencies', () => {
     const message = refusal(() => untyped.singleton(['port']));
-    expect(message).toBe('@singleton was given a list.\n\nCall it: @singleton(), or @singleton({ deps: [...] }).');
+    expect(message).toBe(
+      withAdvice('@singleton was given a list.', 'Call it: @singleton(), or @singleton({ deps: [...] }).'),
+    );
   });
 
   test('two lifetimes', () => {
@@ -27,7 +32,8 @@ describe('a misused decorator says what to write', () => {
       class Clock {}
       return Clock;
     });
-    expect(message).toMatch(/Clock.*two lifetime decorators.*Keep one/s);
+    expect(message).toMatch(/Clock.*two lifetime decorators/);
+    expectAdvice(message, 'Keep one');
   });
 
   test('a lifetime on a member', () => {
@@ -43,7 +49,7 @@ describe('a misused decorator says what to write', () => {
       }
       return Clock;
     });
-    expect(onMethod).toBe('@singleton() is on something that is not a class.\n\nMove it to the class.');
+    expect(onMethod).toBe(withAdvice('@singleton() is on something that is not a class.', 'Move it to the class.'));
     expect(onStatic).toBe(onMethod);
   });
 
@@ -53,12 +59,13 @@ describe('a misused decorator says what to write', () => {
       class Smtp {}
       return Smtp;
     });
-    expect(message).toMatch(/Smtp.*provides is undefined.*circular import/s);
+    expect(message).toMatch(/Smtp.*provides is undefined/);
+    expectAdvice(message, 'circular import');
   });
 
   test('@inject of undefined, as in a circular import', () => {
     expect(refusal(() => untyped.inject(undefined))).toBe(
-      '@inject() was given undefined.\n\nA circular import often causes this: write forwardRef(() => Key).',
+      withAdvice('@inject() was given undefined.', 'A circular import often causes this: write forwardRef(() => Key).'),
     );
   });
 
@@ -69,7 +76,7 @@ describe('a misused decorator says what to write', () => {
       }
       return Timer;
     });
-    expect(message).toBe('@inject was not called.\n\nName the dependency: @inject(Key).');
+    expect(message).toBe(withAdvice('@inject was not called.', 'Name the dependency: @inject(Key).'));
   });
 
   test('@inject on a method, or on a static field', () => {
@@ -85,9 +92,8 @@ describe('a misused decorator says what to write', () => {
       }
       return Timer;
     });
-    expect(onMethod).toMatch(
-      /cannot be injected.*instance field or, with legacy decorators, on a constructor parameter/s,
-    );
+    expect(onMethod).toMatch('cannot be injected');
+    expectAdvice(onMethod, 'instance field or, with legacy decorators, on a constructor parameter');
     expect(onStatic).toBe(onMethod);
   });
 
@@ -106,19 +112,23 @@ describe('register refuses', () => {
     @singleton()
     class Parent {}
     class Child extends Parent {}
-    expect(refusal(() => new Container().register(Child))).toMatch(
-      /Child.*no lifetime decorator of its own.*Add @singleton\(\), @scoped\(\) or @transient\(\)/s,
-    );
+    const message = refusal(() => new Container().register(Child));
+    expect(message).toMatch(/Child.*no lifetime decorator of its own/);
+    expectAdvice(message, 'Add @singleton(), @scoped() or @transient()');
   });
 
   test('undefined, and blames a circular import', () => {
-    expect(refusal(() => new Container().register(undefined as never))).toMatch(/undefined.*circular import/s);
+    const message = refusal(() => new Container().register(undefined as never));
+    expect(message).toMatch('undefined');
+    expectAdvice(message, 'circular import');
   });
 
   test('an unknown field, and suggests the near one', () => {
     @untyped.singleton({ dep: [] })
     class Clock {}
-    expect(refusal(() => new Container().register(Clock))).toMatch(/Clock.*"dep" is not a field.*Did you mean deps\?/s);
+    const message = refusal(() => new Container().register(Clock));
+    expect(message).toMatch(/Clock.*"dep" is not a field/);
+    expectAdvice(message, 'Did you mean deps?');
   });
 
   test('a field of another lifetime', () => {
@@ -130,7 +140,9 @@ describe('register refuses', () => {
   test('an undefined dependency, and suggests forwardRef', () => {
     @untyped.singleton({ deps: ['port', undefined] })
     class Server {}
-    expect(refusal(() => new Container().register(Server))).toMatch(/Server.*deps\[1\] is undefined.*forwardRef/s);
+    const message = refusal(() => new Container().register(Server));
+    expect(message).toMatch(/Server.*deps\[1\] is undefined/);
+    expectAdvice(message, 'forwardRef');
   });
 
   test("a parent's deps that is no list", () => {
@@ -154,7 +166,9 @@ describe('a parameter of unknown type', () => {
 
   test('is refused by register, which then registers none of its classes', () => {
     const app = new Container();
-    expect(refusal(() => app.register(App, Server))).toMatch(/Server.*constructor parameter 1.*deps.*@inject\(Key\)/s);
+    const message = refusal(() => app.register(App, Server));
+    expect(message).toMatch(/Server.*constructor parameter 1/);
+    expectAdvice(message, /deps.*@inject\(Key\)/s);
     expect(app.has(App)).toBe(false);
   });
 

@@ -1,6 +1,7 @@
 import { Container, lazy, singleton, token } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import { refusal } from './refusal';
-import { expectQuiet, warningOf } from './warned';
+import { expectQuiet, expectWarned } from './warned';
 
 @singleton()
 class Logger {
@@ -15,8 +16,8 @@ class FileLogger implements Logger {
 
 describe('register(Key, Class)', () => {
   test('is warned of, where the class extends or implements the key', () => {
-    expect(warningOf((app) => app.register(Logger, Console))).toMatch(/does not get Console.*provides: Logger/s);
-    expect(warningOf((app) => app.register(Logger, FileLogger))).toMatch(/does not get FileLogger/);
+    expectWarned((app) => app.register(Logger, Console), /does not get Console.*provides: Logger/s);
+    expectWarned((app) => app.register(Logger, FileLogger), /does not get FileLogger/);
   });
 
   test('is refused with the right call, where either is not a decorated class', () => {
@@ -28,7 +29,10 @@ describe('register(Key, Class)', () => {
       ['logger', FileLogger],
     ];
     for (const pair of pairs) {
-      expect(refusal(() => new Container().register(...pair))).toContain('singleton(Key, { useClass: Class })');
+      expectAdvice(
+        refusal(() => new Container().register(...pair)),
+        'singleton(Key, { useClass: Class })',
+      );
     }
   });
 

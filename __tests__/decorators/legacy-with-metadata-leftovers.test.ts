@@ -2,8 +2,9 @@ import { buildSync } from 'esbuild';
 import * as inversify6 from 'inversify6';
 import { Container, inject, singleton } from 'tenure-di';
 import * as tsyringe from 'tsyringe';
+import { expectAdvice } from '../support/production';
 import { refusal } from './refusal';
-import { expectQuiet, warningOf } from './warned';
+import { expectQuiet, expectWarned } from './warned';
 
 /** The newest inversify is only an ES module, which jest cannot load as it is. */
 function loadInversify(): typeof inversify6 {
@@ -35,8 +36,8 @@ describe('tsyringe', () => {
     class Listed {
       constructor(@tsyringe.inject('Replica') readonly db: Db) {}
     }
-    expect(warningOf((app) => app.register(Reports))).toMatch(/^Reports .*tsyringe's on .*parameter 1.*deps/s);
-    expect(warningOf((app) => app.register(Daily))).toMatch(/^Daily .*tsyringe's/);
+    expectWarned((app) => app.register(Reports), /^Reports .*tsyringe's on .*parameter 1.*deps/s);
+    expectWarned((app) => app.register(Daily), /^Daily .*tsyringe's/);
     expectQuiet((app) => app.register(Listed).singleton(Reports, { deps: ['a'] }));
   });
 
@@ -45,7 +46,7 @@ describe('tsyringe', () => {
     class Reports {
       constructor(@tsyringe.injectAll(Db) readonly db: Db) {}
     }
-    expect(warningOf((app) => app.register(Reports))).toContain('tsyringe');
+    expectWarned((app) => app.register(Reports), 'tsyringe');
   });
 
   test('is quiet where it agrees with the type, or has our @inject beside it', () => {
@@ -89,7 +90,7 @@ describe.each([
         @inject(Db) @inversify.named('replica') _fifth: Db,
       ) {}
     }
-    expect(warningOf((app) => app.register(Reports))).toMatch(/parameter 1.*2.*3.*4.*5.*deps/s);
+    expectWarned((app) => app.register(Reports), /parameter 1.*2.*3.*4.*5.*deps/s);
   });
 
   test('@postConstruct and @preDestroy are warned of, with no decorator of ours, and in a subclass', () => {
@@ -98,8 +99,8 @@ describe.each([
       @inversify.preDestroy() close() {}
     }
     class Replica extends Pool {}
-    expect(warningOf((app) => app.singleton(Pool))).toMatch(/init: \(it\) => it.open\(\).*dispose: .*close/s);
-    expect(warningOf((app) => app.singleton(Replica, { deps: [] }))).toMatch(/^Replica .*would call open/);
+    expectWarned((app) => app.singleton(Pool), /init: \(it\) => it.open\(\).*dispose: .*close/s);
+    expectWarned((app) => app.singleton(Replica, { deps: [] }), /^Replica .*would call open/);
     expectQuiet((app) => app.singleton(Pool, { init: (it) => it.open(), dispose: 'close' }));
   });
 
@@ -110,7 +111,7 @@ describe.each([
     class Moved extends Reports {
       @inject('a') override db: Db = {};
     }
-    expect(warningOf((app) => app.singleton(Reports))).toMatch(/field db.*Tenure's @inject/s);
+    expectWarned((app) => app.singleton(Reports), /field db.*Tenure's @inject/s);
     expectQuiet((app) => app.singleton(Moved));
   });
 
@@ -138,7 +139,7 @@ test("Nest's @Inject and hooks, imitated by their metadata, are warned of", () =
     constructor(readonly db: Db) {}
     onModuleInit() {}
   }
-  expect(warningOf((app) => app.register(Reports))).toMatch(/Nest's on constructor parameter 1.*onModuleInit/);
+  expectWarned((app) => app.register(Reports), /Nest's on constructor parameter 1.*onModuleInit/);
 });
 
 test('metadata of the same name in an unknown shape is passed over', () => {
@@ -153,5 +154,8 @@ test('a lifetime below a decorator that replaces the class is refused, with the 
   @replacing
   @singleton()
   class Service {}
-  expect(refusal(() => new Container().register(Service))).toContain('put the lifetime above');
+  expectAdvice(
+    refusal(() => new Container().register(Service)),
+    'put the lifetime above',
+  );
 });

@@ -1,6 +1,7 @@
 import { Container, inject, singleton } from 'tenure-di';
 import type { Scope as ImportedAsType } from 'tenure-di';
 import { Scope } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import { Chicken, Egg } from './fixtures/chicken';
 import { refusal } from './refusal';
 
@@ -129,9 +130,8 @@ describe('a useless type is refused, with the class, the position, the likely ca
     [OfUndefined, 'it is undefined, as in a circular import, which forwardRef mends'],
   ])('%p', (target, cause) => {
     const message = refusal(() => new Container().register(target));
-    for (const part of [target.name, 'constructor parameter 2', cause, 'deps', '@inject(Key)']) {
-      expect(message).toContain(part);
-    }
+    for (const part of [target.name, 'constructor parameter 2', cause]) expect(message).toContain(part);
+    expectAdvice(message, /deps.*@inject\(Key\)/s);
   });
 });
 

@@ -1,4 +1,5 @@
 import { Container, inject, singleton } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import { refusal } from './refusal';
 
 test('the package does not load reflect-metadata', () => {
@@ -19,5 +20,5 @@ test('an unmarked parameter is refused, with the class, the position, the likely
   expect(message).toMatch(
     /esbuild, tsx and Vite before 8 emit none; tsc needs emitDecoratorMetadata and reflect-metadata/,
   );
-  expect(message).toMatch(/List the dependencies in deps or.*@inject\(Key\)/);
+  expectAdvice(message, /List the dependencies in deps or.*@inject\(Key\)/);
 });

@@ -1,5 +1,6 @@
 import { Container, singleton } from 'tenure-di';
-import { expectQuiet, warningOf } from './warned';
+import { inDevelopment } from '../support/production';
+import { expectQuiet, expectWarned } from './warned';
 
 const hooks = { init: (db: Db) => db.connect(), dispose: (db: Db) => db.end() };
 
@@ -15,16 +16,17 @@ describe("a decorator's hooks", () => {
   class Replica extends Db {}
 
   test('are missed by a registration made by hand, a subclass and a fake', () => {
-    expect(warningOf((app) => app.singleton('db', { useClass: Db }))).toMatch(
+    expectWarned(
+      (app) => app.singleton('db', { useClass: Db }),
       /^db \(class Db\) does not get the init in the decorator of Db and the dispose.*init: undefined and dispose: undefined/s,
     );
-    expect(warningOf((app) => app.scoped(Db))).toMatch(/^Db does not get the init/);
-    expect(warningOf((app) => app.register(Replica))).toMatch(/^Replica does not get the init/);
-    expect(warningOf((app) => app.register(Db).override(Db, { useClass: Fake }))).toMatch(/^Db \(class Fake\)/);
+    expectWarned((app) => app.scoped(Db), /^Db does not get the init/);
+    expectWarned((app) => app.register(Replica), /^Replica does not get the init/);
+    expectWarned((app) => app.register(Db).override(Db, { useClass: Fake }), /^Db \(class Fake\)/);
   });
 
   test('are each settled by the field of the same name', () => {
-    expect(warningOf((app) => app.singleton(Db, { init: hooks.init }))).not.toContain('init');
+    expectWarned((app) => app.singleton(Db, { init: hooks.init }), /^(?!.*init)/s);
     expectQuiet((app) => app.singleton('db', { useClass: Db, ...hooks }));
     expectQuiet((app) => app.singleton(Db, { init: undefined, dispose: false }));
     expectQuiet((app) => app.register(Db).override(Db, { useClass: Fake, init: undefined, dispose: undefined }));
@@ -38,7 +40,7 @@ describe("a decorator's hooks", () => {
         .start();
     await start({});
     await start({ init: undefined, dispose: undefined });
-    expect(codes).toEqual(['SUSPECT_REGISTRATION']);
+    expect(codes).toEqual(inDevelopment('SUSPECT_REGISTRATION'));
   });
 
   test('are not missed below a class that does without them', () => {
@@ -70,14 +72,14 @@ describe("a decorator's hooks", () => {
       dispose() {}
     }
     expectQuiet((app) => app.singleton(Own).singleton(Inert));
-    expect(warningOf((app) => app.singleton(Borrowed))).toMatch(/does not get the dispose/);
+    expectWarned((app) => app.singleton(Borrowed), /does not get the dispose/);
   });
 });
 
 test("a decorator's factory is missed by a registration made by hand, unless that names the class", () => {
   @singleton({ useFactory: () => new Pool() })
   class Pool {}
-  expect(warningOf((app) => app.singleton(Pool))).toMatch(/not with the useFactory.*useClass: Pool/s);
+  expectWarned((app) => app.singleton(Pool), /not with the useFactory.*useClass: Pool/s);
   expectQuiet((app) => app.singleton(Pool, { useClass: Pool }));
   expectQuiet((app) => app.register(Pool));
 });
@@ -87,10 +89,10 @@ describe('an async function as useFactory', () => {
 
   test('is pointed to useAsyncFactory, wherever it is given', () => {
     const expected = /useFactory of (db|a) is an async function.*useAsyncFactory.*dispose: false/s;
-    expect(warningOf((app) => app.singleton('db', { useFactory }))).toMatch(expected);
-    expect(warningOf((app) => app.transient('db', { useFactory: useFactory.bind(null) }))).toMatch(expected);
-    expect(warningOf((app) => app.decorate('a', { useFactory }))).toMatch(expected);
-    expect(warningOf((app) => app.override('a', { useFactory }))).toMatch(expected);
+    expectWarned((app) => app.singleton('db', { useFactory }), expected);
+    expectWarned((app) => app.transient('db', { useFactory: useFactory.bind(null) }), expected);
+    expectWarned((app) => app.decorate('a', { useFactory }), expected);
+    expectWarned((app) => app.override('a', { useFactory }), expected);
   });
 
   test('is meant, if there is a dispose field', () => {

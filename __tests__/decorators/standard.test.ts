@@ -1,4 +1,5 @@
 import { Container, inject, singleton } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import { refusal } from './refusal';
 
 const create = () => new Container().value('a', 'A').value('b', 'B');
@@ -44,11 +45,13 @@ test('a constructor with parameters needs deps, and the error says why', () => {
   class Timer {
     constructor(readonly clock: Clock) {}
   }
-  expect(refusal(() => new Container().register(Timer))).toMatch(
-    /Timer.*parameter 1.*Standard decorators.*emit none.*List the dependencies in deps/s,
-  );
+  const message = refusal(() => new Container().register(Timer));
+  expect(message).toMatch(/Timer.*parameter 1.*Standard decorators.*emit none/s);
+  expectAdvice(message, 'List the dependencies in deps');
 });
 
 test('a compiler that gives no metadata object is told apart', () => {
-  expect(refusal(() => singleton()(class {}, { kind: 'class' }))).toMatch(/no metadata object.*TypeScript 5\.2/s);
+  const message = refusal(() => singleton()(class {}, { kind: 'class' }));
+  expect(message).toMatch('no metadata object');
+  expectAdvice(message, 'TypeScript 5.2');
 });

@@ -1,4 +1,4 @@
-// The behaviour and decorator suites, unchanged, on the packed package in place of the source.
+// The behaviour and decorator suites, on the packed package in place of the source.
 import assert from 'node:assert/strict';
 import { mkdtempSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -13,6 +13,8 @@ export const checks = new Map();
 const BUILDS = {
   CommonJS: { conditions: ['node', 'require'] },
   'ES modules': { conditions: ['module', 'import'] },
+  // The variable is read by support/production.ts, among the tests.
+  'the production build': { conditions: ['browser', 'production'], env: { TENURE_BUILD: 'production' } },
 };
 
 /** One for each kind of decorator. The package picks its own engine, so there is no second run for that. */
@@ -72,7 +74,7 @@ for (const [name, build] of Object.entries(BUILDS)) {
     write(folder, { 'jest.config.json': await configFor(build, folder) });
     const jest = [NODE, '--experimental-vm-modules', fromRoot('jest/bin/jest.js')];
     const flags = ['--config', join(folder, 'jest.config.json'), '--runInBand', '--ci', '--reporters=summary'];
-    const { status, stderr } = await attempt(ROOT, [...jest, ...flags]);
+    const { status, stderr } = await attempt(ROOT, [...jest, ...flags], build.env);
     assert.ok(status === 0, stderr);
     return stderr.match(/^Tests: .*/m)[0];
   });
