@@ -22,6 +22,7 @@ describe.each(['jit', 'interpreter'])('%s', (engine) => {
     ['owned handles', 1_000_000],
     ['shared ids', 1_000_000],
     ['products that hold a function', 0],
+    ['created jobs', 0],
     ['observers', 0],
     ['leases', 0],
     ['cancelled defers', 0],
@@ -31,6 +32,11 @@ describe.each(['jit', 'interpreter'])('%s', (engine) => {
     expect(disposals).toBe(expected);
     // Keeping one pointer a round would be 8,000,000.
     expect(bytes).toBeLessThan(300_000);
+  });
+
+  test('a million created jobs with an inline function keep less than a pointer each', () => {
+    // Each round is planned anew and filed in weak tables, so this case is allowed more than those above.
+    expect(run('created jobs with an inline function', 48).bytes).toBeLessThan(4_000_000);
   });
 
   test.each([

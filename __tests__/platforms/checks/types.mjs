@@ -62,6 +62,23 @@ async function bareProject(tsc, resolution) {
   );
 }
 
+/** The extension decides whether the types come through the `import` condition or the `require` one. */
+async function mergedKeys(tsc, file) {
+  const source = `
+    import { Container } from 'tenure-di';
+    declare module 'tenure-di' {
+      interface Keys { port: number }
+    }
+    const app = new Container().value('port', 80);
+    export const port: number = app.resolve('port');
+    // @ts-expect-error a port is a number
+    export const text: string = app.resolve('port');
+    // @ts-expect-error the key is misspelt
+    app.resolve('prot');`;
+  const compilerOptions = { ...STRICT, lib: ['es2022'], noEmit: true };
+  await run(await project({ 'tsconfig.json': { compilerOptions, files: [file] }, [file]: source }, bareInstall), tsc);
+}
+
 /** Classes, factories and async factories in turn, each with two dependencies, all in one expression. */
 function chain(length, tail = '') {
   const classes = ['class S0 { s0 = 0 }'];
@@ -101,5 +118,7 @@ for (const [name, tsc] of Object.entries(COMPILERS)) {
   checks.set(`${name}, the servers' entry points`, () => everyEntryPoint(tsc, FAIL_BY_THEMSELVES[name]));
   for (const resolution of resolutions)
     checks.set(`${name}, a bare project, ${resolution.moduleResolution}`, () => bareProject(tsc, resolution));
+  checks.set(`${name}, merging into Keys, import`, () => mergedKeys(tsc, 'app.mts'));
+  checks.set(`${name}, merging into Keys, require`, () => mergedKeys(tsc, 'app.cts'));
   checks.set(`${name}, 500 chained registrations`, () => longChain(tsc));
 }
