@@ -26,6 +26,7 @@ export function typeErrors(sources: Record<string, string>, extra?: ts.CompilerO
   const files = new Map(Object.entries(sources).map(([name, text]) => [pathOf(name), text]));
   const host = ts.createCompilerHost(options);
   host.readFile = (path) => files.get(path) ?? ts.sys.readFile(path);
+  host.fileExists = (path) => files.has(path) || ts.sys.fileExists(path);
   const program = ts.createProgram([...files.keys()], options, host);
   return Object.fromEntries(
     Object.keys(sources).map((name) => {
