@@ -1,9 +1,17 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { bareInstall, copyOfTree, installInEmptyFolder, project, tarball, write } from '../support/projects.mjs';
+import {
+  bareInstall,
+  copyOfTree,
+  installedPackage,
+  installInEmptyFolder,
+  project,
+  tarball,
+  write,
+} from '../support/projects.mjs';
 import { attempt, run } from '../support/shell.mjs';
 import { COMPILERS, fromHere, NODE } from '../support/tools.mjs';
 
@@ -38,7 +46,41 @@ checks.set('brings no dependency, and only its own files', async () => {
     readdirSync(modules).filter((name) => !name.startsWith('.')),
     ['tenure-di'],
   );
-  assert.deepEqual(readdirSync(join(modules, 'tenure-di')).sort(), ['LICENSE', 'README.md', 'dist', 'package.json']);
+  assert.deepEqual(readdirSync(join(modules, 'tenure-di')).sort(), [
+    'CHANGELOG.md',
+    'LICENSE',
+    'README.md',
+    'dist',
+    'docs',
+    'package.json',
+    'samples',
+  ]);
+});
+
+const proseOf = (path) => readFileSync(path, 'utf8').replace(/^ *```[^]*?^ *```$/gm, '');
+
+/** The anchors that GitHub and editors make of a page's headings. */
+const anchorsOf = (path) =>
+  [...proseOf(path).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+checks.set('every relative link of the installed pages leads somewhere', async () => {
+  const root = await installedPackage();
+  const pages = readdirSync(root, { recursive: true }).filter((name) => name.endsWith('.md'));
+  assert.ok(pages.includes('docs/tutorial.md'));
+  const broken = pages.flatMap((page) =>
+    [...proseOf(join(root, page)).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)]
+      .filter(([, file, anchor]) => {
+        const target = file ? join(root, dirname(page), file) : join(root, page);
+        return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link.slice(2, -1)}`),
+  );
+  assert.deepEqual(broken, []);
 });
 
 checks.set('installs beside Fastify 4, which only the adapter refuses', async () => {
