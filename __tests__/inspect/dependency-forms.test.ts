@@ -17,7 +17,7 @@ function edgesOf(app: Container): string[] {
 test('an object of deps has an edge for each member', () => {
   const app = new Container().singleton(Db).value('port', 1);
   app.singleton('api', { deps: { db: Db, port: 'port' }, useFactory });
-  expect(edgesOf(app)).toEqual(['api > port', 'api > Db']);
+  expect(edgesOf(app)).toEqual(['api > Db', 'api > port']);
 });
 
 test('keyed has an edge to each named key, whose quotes Mermaid escapes', () => {
@@ -30,7 +30,7 @@ test('keyed has an edge to each named key, whose quotes Mermaid escapes', () => 
 
 test('a created class is a node between its holder and its dependencies', () => {
   const app = new Container().singleton(Db).singleton('api', { deps: [create(Job, { deps: [Db] })], useFactory });
-  expect(edgesOf(app)).toEqual(['api > create > Job', 'Job > Db']);
+  expect(edgesOf(app)).toEqual(['Job > Db', 'api > create > Job']);
   expect(toMermaid(graphOf(app))).toMatch(/Job[^]*create/);
 });
 
