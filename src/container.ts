@@ -178,7 +178,7 @@ export class Container extends Scope {
   createChild(): Container {
     const runtime = runtimeBehind(this);
     const { registry, settings, owner } = runtime;
-    if (owner.closing?.grace !== undefined) throw owner.disposedError();
+    owner.assertTakesChildren();
     runtime.seal('createChild');
     return new Container(
       undefined,

@@ -251,7 +251,7 @@ function routeFor(owner: Owner, dependency: unknown, call: string): Route {
 function openChild(owner: Owner, name: string | undefined, call: string): Owner {
   const runtime = runtimeOf(owner);
   if (name !== undefined) checkScopeName(name, runtime.registry.scopes);
-  if (owner.closing?.grace !== undefined) throw owner.disposedError();
+  owner.assertTakesChildren();
   runtime.seal(call);
   const child = new Owner(runtime, false, name, owner);
   const link = callingLink(owner);

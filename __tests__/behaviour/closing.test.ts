@@ -404,3 +404,22 @@ test('a closed scope says so before it plans anything', async () => {
   expectThrow(() => scope.resolve('missing'), 'SCOPE_DISPOSED');
   await expectRejection(scope.resolveAsync('missing'), 'SCOPE_DISPOSED');
 });
+
+test('disposeSync blames no disposer for a lease that is taken as it starts', () => {
+  const scope = container().createScope();
+  scope.closing.addEventListener('abort', () => scope.retain());
+  expect(expectThrow(() => scope.disposeSync(), 'ASYNC_REQUIRED').message).toContain('a lease was taken');
+});
+
+test('a call that began as its scope was disposing is refused once that scope has closed', async () => {
+  const [building, disposing] = [gate(), gate()];
+  const app = container().singleton(A, { useAsyncFactory: () => building.promise.then(() => new A()) });
+  const scope = app.createScope();
+  scope.defer(() => disposing.promise);
+  const closed = scope.dispose();
+  const call = scope.resolveAsync(A);
+  disposing.open();
+  await closed;
+  building.open();
+  await expectRejection(call, 'SCOPE_DISPOSED');
+});

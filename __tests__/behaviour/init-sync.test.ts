@@ -73,3 +73,18 @@ test('the advice for ASYNC_REQUIRED suggests it where init is the only cause', (
   expectAdvice(messageWith({ init: () => {} }), 'initSync');
   expect(messageWith({ useAsyncFactory: soon(A), init: () => {} })).not.toContain('initSync');
 });
+
+test('a throw does not dispose an argument, even with dispose: true', () => {
+  const app = container()
+    .supplied(Id)
+    .transient('same', { deps: [Id], useFactory: (id) => id, dispose: true, initSync: throwing() });
+  expectThrow(() => app.resolve(factory('same', [Id]))(new A()), 'CONSTRUCTION_FAILED');
+  expect(disposed).toEqual([]);
+});
+
+test.each(['initSync', 'init'])('what %s threw is the cause, even if the instance cannot be disposed', async (hook) => {
+  const app = container().transient('k', { useFactory: () => ({}), [hook]: throwing(), dispose: 'close' });
+  const { cause, errors } = await expectRejection(app.resolveAsync('k'), 'CONSTRUCTION_FAILED');
+  expect(cause).toBe(boom);
+  expect(errors).toMatchObject([{ message: expect.stringContaining('no such method') }]);
+});

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { Container, factory, lazy, owned, shared, token } from 'tenure-di';
+import { Container, create, factory, lazy, owned, shared, token } from 'tenure-di';
 import { turn } from '../support/helpers';
 
 setFlagsFromString('--expose-gc');
@@ -149,4 +149,16 @@ test("a disposed singleton that someone still holds retains nothing of its conta
   const logger = await run();
   expect(await retained()).toEqual([]);
   expect(logger).toHaveProperty('dispose');
+});
+
+test('an inline provider of create is not kept, also under a modifier', async () => {
+  const { make, retained } = tracker();
+  const app = new Container();
+  class Job {}
+  const run = (name: string, wrap) =>
+    app.withScope((scope) => void scope.resolve(wrap(create(Job, { useFactory: make(name, () => new Job()) }))));
+  await run('plain', (it) => it);
+  await run('lazy', lazy);
+  expect(await retained()).toEqual([]);
+  expect(app.disposed).toBe(false);
 });

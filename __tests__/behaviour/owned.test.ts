@@ -1,4 +1,4 @@
-import { factory, optional, owned, Scope, shared } from 'tenure-di';
+import { factory, lazy, optional, owned, Scope, shared } from 'tenure-di';
 import {
   A,
   B,
@@ -205,4 +205,13 @@ test('handles that the container collects are not warned of as transients', () =
   const app = container().transient(A);
   for (let i = 0; i < 1000; i++) app.resolve(owned(A));
   expect(warnings).toEqual([]);
+});
+
+test('a lazy whose handle has ended says that, and not that its scope is closing', async () => {
+  const get = container()
+    .scoped(A)
+    .createScope()
+    .resolve(lazy(owned(A)));
+  await get().dispose();
+  expect(expectThrow(get, 'SCOPE_DISPOSED', ['A']).message).toContain('has been disposed');
 });

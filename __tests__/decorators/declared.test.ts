@@ -85,3 +85,17 @@ test('with sealing by key, classes are registered as their modules load', () => 
   expect(deps[0]).toBe(first.deps[0]);
   expect(deps[1]).toBe(first);
 });
+
+test('a provider keeps the fields that it has from a class', async () => {
+  @transient()
+  class Job {}
+  class Provider {
+    useClass = Job;
+    dispose() {
+      disposed.push('by provider');
+    }
+  }
+  const app = container().transient(A).override(A, new Provider());
+  await app.withScope((scope) => [scope.resolve(A), scope.resolve(create(Job, new Provider()))]);
+  expect(disposed).toEqual(['by provider', 'by provider']);
+});

@@ -8,7 +8,6 @@ import type { TraceEnd } from '../ownership/settings';
 import { Asynchrony, isCached, isService, type Path, type Step } from '../plan/step';
 import { isAsync, NONE } from '../registration/registration';
 import { builderOf, type Args } from './builder';
-import type { Maker } from './compile';
 import { BuildFailure } from './failures';
 import { entryFor, homeOf, phaseIn } from './homes';
 import { runInitSync } from './instantiate';
@@ -16,6 +15,7 @@ import { keepForRollback } from './keep';
 import { findUnbuilt } from './preflight';
 import { routeOf } from './route';
 import { Task } from './task';
+import type { Maker } from './writer';
 
 /** Gets a step's value for `consumer`, which receives it in `slot`, now or later. */
 export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, slot: number): void {
@@ -34,7 +34,8 @@ export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, slo
 /** Follows the way that an earlier search found, since a new search at each level would be quadratic. */
 function pathToUnbuilt(step: Step, owner: Owner, args: Args, consumer: Task): Path | undefined {
   const known = consumer.takePathTo(step);
-  // A task does no harm to something that has become synchronous, unless another build has come to it meanwhile.
+  // The way may be out of date. A task that then finds nothing to wait for just ends at once. But if another build has
+  // begun this step meanwhile, a task would build it a second time.
   const stillHolds =
     known !== undefined &&
     (isCached(step) ? phaseIn(homeOf(step, owner), step) === Phase.Unbuilt : step.op !== 'share');
@@ -135,8 +136,7 @@ class StepTask extends Task {
           await (link ? link.follow(done) : done);
         }
       } catch (error) {
-        this.keepForRollback(value);
-        throw error;
+        throw keepForRollback(step, owner, value, this.values, error, this.parts, 0);
       }
       this.keepUnlessLate(value);
     } catch (error) {
@@ -166,12 +166,7 @@ class StepTask extends Task {
     const { step, owner, values } = this;
     const isLate = owner.isDisposing || (owner.impatientOwner() !== undefined && values.includes(value));
     if (!isLate) return this.maker.keep(step, owner, value, values, this.args, this.entry, this.parts, 0);
-    this.keepForRollback(value);
-    throw owner.disposedError();
-  }
-
-  private keepForRollback(value: unknown): void {
-    keepForRollback(this.step, this.owner, value, this.values, this.args, this.parts, 0);
+    throw keepForRollback(step, owner, value, values, owner.disposedError(), this.parts, 0);
   }
 
   private conclude(traced: TraceEnd | undefined, hold: Hold | undefined, failed: boolean, result: unknown): void {

@@ -7,7 +7,7 @@ import type { Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { ScopeLink } from '../ownership/scope-link';
 import type { Step } from '../plan/step';
-import { NONE, type Registration } from '../registration/registration';
+import type { Registration } from '../registration/registration';
 import { keepForRollback } from './keep';
 
 /** Makes an instance from the values of the step's dependencies. `parts` and `start` are as for `keep`. */
@@ -48,8 +48,7 @@ function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[],
       fields[i](instance, values[values.length - fields.length + i]);
     runInitSync(step, instance);
   } catch (error) {
-    keepForRollback(step, owner, instance, values, NONE, parts, start);
-    throw error;
+    throw keepForRollback(step, owner, instance, values, error, parts, start);
   }
   return instance;
 }

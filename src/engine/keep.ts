@@ -1,4 +1,5 @@
-// What becomes of a new instance. Every way of building calls these, so it is owned alike however it was made.
+// What becomes of a new instance. Every way of building calls these, so it is owned alike however it was made. Compiled
+// code leaves out only the calls that would do nothing. Keeping is a build's last act: nothing may throw after it.
 import { isObject, methodOf, type AnyDisposer, type Members, type Method } from '../ownership/disposer';
 import { Entry, Phase, takeParts, type Part } from '../ownership/entry';
 import { tag, taggedEntry, tagIfNew } from '../ownership/entry-tag';
@@ -6,7 +7,7 @@ import type { Owner } from '../ownership/owner';
 import type { Step } from '../plan/step';
 import type { Args } from './builder';
 import { findDisposer, isOrdinaryClass, statedDisposer, VIEW } from './choose-disposer';
-import { unreadableDisposer } from './failures';
+import { BuildFailure, unreadableDisposer } from './failures';
 
 /*
  * The same three parameters end each of these functions:
@@ -52,19 +53,25 @@ export function keepOrdinary(
   else keepDisposable(step, owner, value, method, cached, parts, start);
 }
 
-/** Records an instance whose build has failed after it was made, so that the rollback disposes it. */
+/** Records an instance whose build met `error` after it was made, so that the rollback disposes it. Gives what to throw. */
 export function keepForRollback(
   step: Step,
   owner: Owner,
   value: unknown,
   deps: readonly unknown[],
-  args: Args,
+  error: unknown,
   parts: Part[],
   start: number,
-): void {
-  // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
-  if (step.registration!.dispose || !deps.includes(value))
-    keep(step, owner, value, deps, args, undefined, parts, start);
+): unknown {
+  try {
+    // A dependency that it hands back was never its own, even if a timeout has let that be disposed by now.
+    const isOwn = step.registration!.dispose || !deps.includes(value);
+    // A call's arguments are among the dependencies.
+    if (isOwn) keep(step, owner, value, deps, deps, undefined, parts, start);
+    return error;
+  } catch (another) {
+    return new BuildFailure(undefined, error, [another]);
+  }
 }
 
 /** An instance with nothing to dispose. A transient one leaves no record, and its parts go on to its consumer. */
@@ -80,8 +87,8 @@ function probe(step: Step, instance: object): Method | undefined {
   }
 }
 
-/** Whether a provider's result is an object that nobody owns or has lent, and so the owner's to take. */
-export function claim(owner: Owner, value: unknown): value is Members {
+/** Whether a provider's result is an object that nobody owns or has lent. One that is owned stops being movable. */
+export function isUnclaimed(owner: Owner, value: unknown): value is Members {
   if (!isObject(value)) return false;
   const previous = taggedEntry(value);
   if (previous === undefined || previous.phase !== Phase.Live) return !owner.borrows(value);
@@ -101,11 +108,13 @@ function chooseDisposer(
   const { dispose } = step.registration!;
   switch (dispose) {
     case undefined:
-      return !isArgument && claim(owner, value) ? findDisposer(step, owner, value, deps) : undefined;
+      return !isArgument && isUnclaimed(owner, value) ? findDisposer(step, owner, value, deps) : undefined;
     case true:
-      return !isObject(value) || (!isArgument && claim(owner, value)) ? statedDisposer(step, value, true) : undefined;
+      return !isObject(value) || (!isArgument && isUnclaimed(owner, value))
+        ? statedDisposer(step, value, true)
+        : undefined;
     case false:
-      if (claim(owner, value)) owner.borrow(value);
+      if (isUnclaimed(owner, value)) owner.borrow(value);
       return undefined;
     default:
       return typeof dispose === 'function' ? dispose : statedDisposer(step, value, dispose);
@@ -122,7 +131,7 @@ function keepDisposable(
   parts: Part[],
   start: number,
 ): Entry | undefined {
-  const isOurs = claim(owner, value);
+  const isOurs = isUnclaimed(owner, value);
   if (!isOurs && typeof disposer !== 'function') {
     keepPlain(value, cached, parts, start);
     return cached;

@@ -20,7 +20,7 @@ export async function resolveAsync(
   link: Link | undefined,
   buildOnly = false,
 ): Promise<unknown> {
-  const wasTearingDown = owner.isTearingDown;
+  const before = owner.state;
   const path = route.preflight(owner, args, true);
   let value: unknown;
   if (path === undefined) {
@@ -50,7 +50,7 @@ export async function resolveAsync(
     if (hasLostPart(call.parts, route.step)) throw route.refusal(owner);
     value = waiter.value;
   }
-  if (!wasTearingDown && owner.isTearingDown) throw route.refusal(owner);
+  if (owner.hasTornDownSince(before)) throw route.refusal(owner);
   if (buildOnly) return undefined;
   return link?.memo ? link.memo.valueOr(value) : value;
 }

@@ -4,14 +4,16 @@ import { markOutOfOrder, type Link } from '../ownership/link';
 import type { Host, Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
 import { Asynchrony, setRoute, subjectOf, type Path, type Step } from '../plan/step';
+import { isRegistered } from '../registration/registration';
 import type { Args } from './builder';
 import { countCollected } from './collected';
-import { compilation, compileBuild, compileMaker, type Build, type CompilerRoute, type Maker } from './compile';
+import { compilation, compileBuild, compileMaker, type Build, type CompilerRoute } from './compile';
 import { asyncRequired, BuildFailure, cycleError, explain, scopeRequired } from './failures';
 import { make } from './instantiate';
-import { interpreterFor } from './interpret';
+import { interpret, interpreterFor } from './interpret';
 import { keep } from './keep';
 import { findScoped, findUnbuilt } from './preflight';
+import type { Maker } from './writer';
 
 /** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
 export const MAX_RECURSION = 200;
@@ -58,7 +60,7 @@ export class Route implements CompilerRoute {
 
   /** A synchronous call. `link` is that of the function or the provider that makes it, if any. */
   resolve(owner: Owner, args: Args, link: Link | undefined): unknown {
-    const wasTearingDown = owner.isTearingDown;
+    const before = owner.state;
     const unbuilt = this.preflight(owner, args, false);
     if (unbuilt !== undefined) throw asyncRequired(unbuilt);
     const parts: Part[] = [];
@@ -69,7 +71,7 @@ export class Route implements CompilerRoute {
       throw explain(error, Rollback.now(parts, BuildFailure.causeOf(error)), owner.host.settings);
     }
     // A constructor has closed the scope, so the value is about to be disposed.
-    if (!wasTearingDown && owner.isTearingDown) throw this.refusal(owner);
+    if (owner.hasTornDownSince(before)) throw this.refusal(owner);
     return value;
   }
 
@@ -110,14 +112,14 @@ export class Route implements CompilerRoute {
   /** What builds it, unguarded: the interpreter, until it has been asked for often enough to be compiled. */
   engine(): Build {
     if (this.compiled !== undefined) return this.compiled;
-    if (COMPILER && this.calls++ === compilation.afterCalls) this.compiled = this.compile(compileBuild);
+    if (COMPILER && this.calls++ === compilation.afterCalls) this.compile();
     return this.compiled ?? (this.interpreted ??= interpreterFor(this.step));
   }
 
   /** What makes and keeps its instance for a task. Compiling gains less here, so it waits for more calls. */
   maker(): Maker {
     if (this.compiledMaker !== undefined) return this.compiledMaker;
-    if (COMPILER && this.tasks++ === compilation.afterCalls * 8) this.compiledMaker = this.compile(compileMaker);
+    if (COMPILER && this.tasks++ === compilation.afterCalls * 8) this.compileMaker();
     return this.compiledMaker ?? PLAIN_MAKER;
   }
 
@@ -155,14 +157,13 @@ export class Route implements CompilerRoute {
 
   markWritten(): void {
     this.isWritten = true;
-    this.enlist();
   }
 
   /** Drops the instances that it has at hand, and starts to warm up again. */
   forget(): void {
     this.hasSucceeded = this.isWritten = false;
-    this.constant = this.compiled = this.compiledMaker = undefined;
-    this.calls = this.tasks = 0;
+    this.constant = this.compiled = undefined;
+    this.calls = 0;
   }
 
   private enlist(): void {
@@ -176,12 +177,28 @@ export class Route implements CompilerRoute {
     this.mayBeAsync = this.step.asynchrony === Asynchrony.Direct;
   }
 
-  private compile<T>(compiler: (step: Step, routeOf: (step: Step) => Route) => T): T | undefined {
-    const { container } = this;
-    const { jit, tracer } = container.host.settings;
-    this.enlist();
-    // Compiled code never calls the tracer.
-    const mayCompile = jit && tracer === undefined && !container.isTearingDown;
-    return mayCompile ? compiler(this.step, (step) => routeOf(step, container)) : undefined;
+  /** Compiled code has built singletons in it, and never calls the tracer. */
+  private get mayRunCompiled(): boolean {
+    return this.container.host.settings.tracer === undefined && !this.container.isTearingDown;
+  }
+
+  private compile(): void {
+    const { step, container } = this;
+    if (!COMPILER || !container.host.settings.jit) return;
+    if (!this.mayRunCompiled) return void (this.calls = 0);
+    const build = compileBuild(step, (each) => routeOf(each, container));
+    if (build === undefined) return;
+    if (step.registration === undefined || isRegistered(step.registration)) {
+      this.compiled = build;
+      this.enlist();
+    } else {
+      // The container's list would keep a step of `create` alive, so this route checks at each call instead.
+      this.compiled = (owner, args, parts) =>
+        this.mayRunCompiled ? build(owner, args, parts) : interpret(step, owner, args, parts);
+    }
+  }
+
+  private compileMaker(): void {
+    if (COMPILER && this.container.host.settings.jit) this.compiledMaker = compileMaker(this.step);
   }
 }

@@ -1,5 +1,6 @@
 import type { PathNode } from '../errors/path';
 import { reportOf, type TenureError } from '../errors/tenure-error';
+import { isCalledLater } from './graph';
 import type { Arc, Survey, Vertex } from './survey';
 
 export interface Blame {
@@ -35,8 +36,8 @@ function keyOf({ key }: PathNode): unknown {
   return key;
 }
 
-function isImmediate({ via: [outermost] }: Arc): boolean {
-  return !['lazy', 'factory', 'shared', 'keyed'].includes(outermost);
+function isImmediate({ via }: Arc): boolean {
+  return !isCalledLater(via);
 }
 
 /** Whether an arc starts something that outlives the scope named `inner`, or any scope. */

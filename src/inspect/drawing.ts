@@ -1,5 +1,5 @@
 import { invalidArgument } from '../errors/tenure-error';
-import type { Graph, GraphNode } from './graph';
+import { isCalledLater, type Graph, type GraphNode } from './graph';
 import { printable } from './printable';
 
 type Lifetime = GraphNode['lifetime'];
@@ -54,7 +54,7 @@ export function drawingOf(graph: Graph, caller: string): Drawing {
         from: indexes.get(from)!,
         to: indexes.get(to)!,
         label: printable(via.join(' ')),
-        deferred: ['lazy', 'factory', 'shared', 'keyed'].includes(via[0]),
+        deferred: isCalledLater(via),
         faulty: faulty.has(id),
       })),
     groups: groupsOf(nodes),

@@ -63,3 +63,8 @@ export interface GraphProblem {
   /** Where the registrations to change are, under `debug` or the `tenure` command. */
   readonly positions?: readonly GraphPosition[];
 }
+
+/** @internal Whether an edge's target is built only when its holder calls a function. */
+export function isCalledLater([outermost]: GraphEdge['via']): boolean {
+  return ['lazy', 'factory', 'shared', 'keyed'].includes(outermost);
+}

@@ -53,7 +53,10 @@ function withDeclaredFields(target: unknown, provider: unknown): unknown {
     'dispose',
     ...(provider ? [] : ['deps', 'useClass', 'useFactory', 'useAsyncFactory']),
   ];
-  return { ...Object.fromEntries(Object.entries(options).filter(([field]) => taken.includes(field))), ...provider };
+  // The provider is the prototype, since it may have fields from a class of its own.
+  const fields = Object.create(provider ?? {}) as Record<string, unknown>;
+  for (const field of taken) if (field in options && !(field in fields)) fields[field] = options[field];
+  return fields;
 }
 
 /*

@@ -52,7 +52,7 @@ class Handle<T> implements Owned<T> {
       const scope = handle.#scope;
       if (!handle.#letGo()) return DONE;
       const holder = handle.#entry.owner;
-      const wouldWaitForCaller = scope.mayWaitFor(holder) && holder.isInsideDisposer();
+      const wouldWaitForCaller = scope.couldDeadlockWith(holder) && holder.isInsideDisposer();
       return wouldWaitForCaller && !startOrJoin(scope, options).isFinished ? DONE : dispose(scope, options);
     });
   }

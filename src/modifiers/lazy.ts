@@ -2,6 +2,9 @@ import type { Builder } from '../engine/builder';
 import { resolveAsync } from '../engine/resolve-async';
 import { routeOf } from '../engine/route';
 import { currentTask, PromiseWaiter, type Task } from '../engine/task';
+import { ADVICE } from '../errors/flags';
+import { nameOf } from '../errors/names';
+import { TenureError } from '../errors/tenure-error';
 import { isObject } from '../ownership/disposer';
 import { Phase, type Entry } from '../ownership/entry';
 import { taggedEntry } from '../ownership/entry-tag';
@@ -55,8 +58,13 @@ class LazyMemo implements Memo {
 
   liveValue(): unknown {
     const { entry } = this;
-    if (entry !== undefined && entry.phase !== Phase.Live) throw entry.owner.disposedError(entry.source);
-    return this.value;
+    if (entry === undefined || entry.phase === Phase.Live) return this.value;
+    const { owner, source } = entry;
+    owner.assertOpen(source);
+    const problem = `This lazy function remembers a ${nameOf(source.key)} that has been disposed.`;
+    throw new TenureError('SCOPE_DISPOSED', problem, ADVICE && 'Use factory() to get a new one for each call.', {
+      trail: [source],
+    });
   }
 }
 

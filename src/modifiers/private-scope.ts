@@ -80,7 +80,7 @@ export class OwnedScope extends Owner implements PrivateScope {
     return true;
   }
 
-  mayWaitFor(_: Owner): boolean {
+  couldDeadlockWith(_: Owner): boolean {
     return false;
   }
 

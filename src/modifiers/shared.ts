@@ -83,7 +83,7 @@ class SharedScope extends OwnedScope {
     return this.handles.has(entry) && this.closesWith(1);
   }
 
-  override mayWaitFor(holder: Owner): boolean {
+  override couldDeadlockWith(holder: Owner): boolean {
     const around = holder.lineage().filter((owner) => owner instanceof SharedScope) as Owner[];
     return around.length > 0 && this.mayClose((owner) => around.includes(owner));
   }

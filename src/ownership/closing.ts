@@ -18,6 +18,8 @@ const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
  * 2. Tearing down: nothing new is built, children are closed, and async builds are waited for.
  * 3. Disposing: what the owner has is disposed, users first.
  * 4. Closed: the owner leaves the tree.
+ *
+ * A step that may wait must also be known to the short way in `start`, and to `refuseIfItMustWait`.
  */
 export class Closing extends Disposal implements ClosingProgress {
   isFinished = false;

@@ -161,8 +161,8 @@ export abstract class Disposal {
     owner.countDisposerOnStack(1);
     entry.end();
     // Two shared scopes that hold each other's handles must not wait for each other. The container waits for both.
-    const mayWait = closes && (!scope.mayWaitFor(owner) || this.startClosing(scope, this.outcome).isFinished);
-    const waiting = mayWait ? this.closeAll([scope], this.outcome) : undefined;
+    const shouldWait = closes && (!scope.couldDeadlockWith(owner) || this.startClosing(scope, this.outcome).isFinished);
+    const waiting = shouldWait ? this.closeAll([scope], this.outcome) : undefined;
     owner.countDisposerOnStack(-1);
     if (waiting) this.current = { source: entry.source, parts: undefined, args: undefined };
     return waiting;

@@ -76,13 +76,15 @@ export function disposeSync(owner: Owner, options?: DisposeOptions): void {
     if (!closing.isFinished) {
       const source = closing.current?.source;
       const fix = ADVICE && 'The rest goes on in order: join it with await dispose().';
-      throw cannotCloseSync(owner, `${disposerOf(source)} returned a promise`, fix, source);
+      const disposer = source ? disposerOf(source) : 'a disposer';
+      const reason = owner.leases > 0 ? 'a lease was taken as it closed' : `${disposer} returned a promise`;
+      throw cannotCloseSync(owner, reason, fix, source);
     }
   }
   if (closing.failures) throw closing.error();
 }
 
-/** Throws if anything that closing the owner would close is known to need waiting for. */
+/** Throws if anything that closing the owner would close is known to need waiting for. Each wait of `Closing` has a test here. */
 export function refuseIfItMustWait(root: Owner): void {
   const refuse = (reason: string, source?: Source): never => {
     throw cannotCloseSync(root, reason, ADVICE && 'Nothing was disposed. Use await dispose(), or await using.', source);
@@ -106,8 +108,8 @@ export function refuseIfItMustWait(root: Owner): void {
   }
 }
 
-function disposerOf(source: Source | undefined): string {
-  return source ? `the disposer of ${nameOf(source.key)}` : 'a disposer';
+function disposerOf(source: Source): string {
+  return `the disposer of ${nameOf(source.key)}`;
 }
 
 function cannotCloseSync(owner: Owner, reason: string, fix: Fix, source: Source | undefined): TenureError {

@@ -13,7 +13,7 @@ import { captureOrigin, type Settings } from './settings';
 import { setSingleton, type Source } from './source';
 
 /** How far an owner is on its way to closed. It only grows, and only `Closing` moves it on. */
-const enum State {
+export const enum State {
   Open,
   /** It or an ancestor has been told to close. Its `closing` signal has aborted, but all works as usual. */
   Draining,
@@ -74,7 +74,7 @@ export interface PrivateScope extends Owner {
   /** Whether closing it may close an owner that `matches`: itself, a descendant, or a scope behind a handle in those. */
   mayClose(matches: (owner: Owner) => boolean): boolean;
   /** Whether closing it may come, through the handles inside it, to close `holder` and wait for that. */
-  mayWaitFor(holder: Owner): boolean;
+  couldDeadlockWith(holder: Owner): boolean;
 }
 
 /** The inside of a scope or a container: its place in the tree, and what it owns. Most lists are made on first need. */
@@ -347,6 +347,11 @@ export class Owner implements Linked<Owner> {
     return this.state === State.Closed;
   }
 
+  /** Whether it has begun to tear down, or gone further with that, since it was in this `state`. */
+  hasTornDownSince(state: State): boolean {
+    return this.state !== state && this.isTearingDown;
+  }
+
   /** The owner, at or above this one, that has stopped waiting for async builds and is disposing regardless. */
   impatientOwner(): Owner | undefined {
     return this.isOpen ? undefined : this.lineage().find(({ closing }) => closing?.gaveUpOnBuilds);
@@ -355,6 +360,11 @@ export class Owner implements Linked<Owner> {
   /** Throws unless it may still take on something new. `subject` is what was asked for. */
   assertOpen(subject?: PathNode): void {
     if (this.state >= State.TearingDown) throw this.disposedError(subject);
+  }
+
+  /** Throws while it gives its open scopes their grace, which it does not give to new ones. */
+  assertTakesChildren(): void {
+    if (this.closing?.grace !== undefined) throw this.disposedError();
   }
 
   assertNotClosed(subject?: PathNode): void {

@@ -49,7 +49,7 @@ export class Planner {
    * By their signature: one step for each distinct modifier, so that `resolve(owned(X))` in a loop adds nothing; and the
    * copies of registrations' steps, whose reuse is what lets a cycle among them show.
    */
-  private others: Map<string, Step> | undefined;
+  private others: WeakMap<object, Map<string, Step>> | undefined;
   private unregistered: WeakMap<Registration, Step> | undefined;
   private numbers: Map<unknown, number> | undefined;
   /** The step whose dependencies are being found. */
@@ -166,7 +166,7 @@ export class Planner {
   /** A copy of a registration's step, for one consumer, or for calls whose arguments stand for these `supplied` keys. */
   bind(registration: Registration, args: readonly unknown[]): Step {
     const consumer = this.consumerFor(registration);
-    return this.once(`${placeOf(registration)} ${consumer?.id} ${this.numbersOf(args)}`, () => {
+    return this.once(this, `${placeOf(registration)} ${consumer?.id} ${this.numbersOf(args)}`, () => {
       const step = this.newStep(registration, args);
       step.consumer = consumer;
       return step;
@@ -198,12 +198,14 @@ export class Planner {
     return step !== undefined && step.edition >= this.edition;
   }
 
-  private once(signature: string, make: () => Step): Step {
-    const known = this.others?.get(signature);
+  /** A step that is filed `under` another is dropped with that one, as a step of `create` may be. */
+  private once(under: object, signature: string, make: () => Step): Step {
+    const table = (this.others ??= new WeakMap<object, Map<string, Step>>()).get(under) ?? new Map<string, Step>();
+    const known = table.get(signature);
     if (this.isCurrent(known)) return known;
     const step = make();
     step.edition = this.edition;
-    (this.others ??= new Map()).set(signature, step);
+    this.others.set(under, table.set(signature, step));
     return step;
   }
 
@@ -227,7 +229,7 @@ export class Planner {
     // An alias, and a wrapper as it links what it wraps, pass their own consumer on.
     if (linking.op === 'alias' || linking.registration!.inner === registration) return linking.consumer;
     const key = linking.key as Key;
-    return this.once(`consumer ${this.numberOf(key)}`, () =>
+    return this.once(this, `consumer ${this.numberOf(key)}`, () =>
       createStep('value', this.level, undefined, NONE, Object.freeze({ key, name: nameOf(key) })),
     );
   }
@@ -294,7 +296,7 @@ export class Planner {
   modifierStep(op: Op, deps: readonly Step[], args: readonly unknown[] = NONE, builder?: object, variant = ''): Step {
     return (
       deps.find((dep) => dep.op === 'broken') ??
-      this.once(`${op} ${variant} ${deps.map((dep) => dep.id).join()} ${this.numbersOf(args)}`, () => {
+      this.once(deps[0] ?? this, `${op} ${variant} ${deps.map((dep) => dep.id).join()} ${this.numbersOf(args)}`, () => {
         const step = createStep(op, this.level, undefined, deps);
         step.args = args;
         step.builder = builder;

@@ -18,13 +18,14 @@ export type Op =
   | 'all'
   | 'owned'
   | 'share'
-  // Any modifier that gives a function, and builds nothing until that is called:
+  // Any modifier that builds nothing until its holder asks, as `lazy` does. Its `builder` says which:
   | 'function'
   | 'broken';
 
 export const enum Check {
   /** Not even the quick check has seen it. */
   Untried,
+  /** The quick check gave up on it, or it is part of a plan that has a problem. */
   Unchecked,
   /** Waiting for a check that starts from it, as the target of a function. */
   Queued,

@@ -121,7 +121,7 @@ export function readOverride(key: unknown, provider: unknown): Registration {
   check(key, provider, OVERRIDE);
   const fields = (provider ?? {}) as ProviderFields & { useValue?: unknown };
   const { useValue, ...rest } = fields;
-  if (!('useValue' in fields)) return readProvider(key, 'transient', rest, 'override');
+  if (!('useValue' in fields)) return readProvider(key, 'transient', fields, 'override');
   if (Object.values(rest).some((field) => field !== undefined)) {
     throw invalidRegistration(
       key,

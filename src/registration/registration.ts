@@ -92,6 +92,11 @@ export function createRegistration(
   };
 }
 
+/** False for one that `create` made, which no registry holds and whose `index` is negative. */
+export function isRegistered(registration: Registration): boolean {
+  return registration.index >= 0;
+}
+
 export function isAsync(registration: Registration): boolean {
   return registration.recipe === 'asyncFactory' || registration.init !== undefined;
 }
