@@ -53,6 +53,7 @@ function compile({ code, fence }: Example): string {
 
 function requireFrom(importer: Example, console: object, loaded = new Map<Example, object>()) {
   return (path: string): unknown => {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- the example chooses what to load
     if (!path.startsWith('./')) return require(path);
     const file = imported(importer, path);
     if (!loaded.has(file)) {

@@ -10,6 +10,7 @@ import { NODE, ROOT, RUNTIMES } from './support/tools.mjs';
 const GROUPS = [
   'suites',
   'package',
+  'manual',
   'compilers',
   'types',
   'runtimes',
