@@ -3,7 +3,8 @@ import { SUPPLIED } from './program';
 import type { Disguise, Form, Graph, Layer, Step } from './program';
 import { lookUp } from './wiring';
 
-type Usage = Form | 'argument' | 'supply';
+/** `keyed` and `create` name no key that an alias could stand in for. */
+type Usage = Exclude<Form, 'keyed' | 'create'> | 'argument' | 'supply';
 const USAGES: Usage[] = [
   'key',
   'optional',
@@ -38,7 +39,7 @@ export function nameUsed({ disguises }: Graph, key: string, usage: Usage): strin
 
 export function shapeDisguises(sketches: readonly DisguiseSketch[], graph: Graph, steps: Step[]): Disguise[] {
   const { registrations } = graph;
-  const keys = [...SUPPLIED, ...registrations.map(({ key }) => key)];
+  const keys = [...SUPPLIED, ...registrations.filter((each) => !each.unregistered).map(({ key }) => key)];
   const dependencies = [
     ...registrations.flatMap(({ providers }) => providers.flatMap(({ deps }) => deps)),
     ...steps.map(({ dependency }) => dependency),

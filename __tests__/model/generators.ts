@@ -1,10 +1,10 @@
 /** Random programs. fast-check draws and shrinks loose sketches, which are then shaped into graphs that register. */
 import fc from 'fast-check';
 import { shapeDisguises } from './disguises';
-import { MIXES } from './mixes';
 import type { Mix } from './mixes';
-import { ARGUMENTS, forwards, givesFunction, SUPPLIED } from './program';
+import { ARGUMENTS, forwards, givesFunction, isMember, SUPPLIED } from './program';
 import type { Dependency, Disposer, Form, Graph, Program, Provider, Registration, Spelling, Step } from './program';
+import { postponeRegistrations } from './sealing';
 import { findFaultInLayer } from './wiring';
 
 /** One of the names, as often as its weight says. Shrinks towards the first. */
@@ -31,7 +31,8 @@ const providerSketch = (mix: Mix) =>
   record({
     kind: weighted(mix.kinds),
     deps: list(dependencySketch(mix.injected), mix.fewestDeps, 3),
-    init: weighted({ none: 16, sync: 1, async: 2 }),
+    depsAs: weighted(mix.depsAs),
+    hooks: weighted(mix.hooks),
     disposer: weighted<Disposer>({ method: 3, none: 3, provider: 3, asyncSymbol: 2, symbol: 2, every: 1, borrowed: 1 }),
     slowDisposer: fc.nat(1),
     build: failures(mix.oddsOfFailure),
@@ -77,55 +78,69 @@ const programSketch = (mix: Mix) =>
     steps: list(stepSketch(mix), 1, 24),
     origin: weighted({ new: 2, fork: 1, forkOfChild: 1 }),
     mocked: weighted(mix.mocked),
+    options: weighted(mix.options),
     disguises: fc.oneof(
       { weight: mix.oddsOfDisguises, arbitrary: fc.constant([]) },
       { weight: 1, arbitrary: list(disguiseSketch, 1, 6) },
     ),
   });
 
-export const programs: fc.Arbitrary<Program> = fc
-  .oneof(...MIXES.map(programSketch))
-  .map(({ wiring, registrations, steps, origin, mocked, disguises }) => {
-    const graph: Graph = { registrations: [], origin, mocked: unlessNone(mocked), disguises: [] };
-    for (const sketch of registrations) graph.registrations.push(shapeRegistration(sketch, graph.registrations));
-    connect(graph, registrations, wiring !== 'sound');
-    if (wiring !== 'wild') mend(graph, wiring === 'oneFault');
-    const shapeStep = (step: Sketch<typeof stepSketch>): Step => ({
-      ...step,
-      dependency: shapeDependency(step.dependency, graph.registrations, false) ?? plain('Missing'),
-    });
-    graph.registrations.forEach((each, index) => (each.spelling = spell(each, registrations[index].spelling, graph)));
-    if (origin === 'forkOfChild' && !fitsInForkOfChild(graph)) graph.origin = 'fork';
-    const shapedSteps = steps.map(shapeStep);
-    graph.disguises = shapeDisguises(disguises, graph, shapedSteps);
-    return { graph, steps: shapedSteps };
+export const programsOf = (mixes: Mix[]): fc.Arbitrary<Program> =>
+  fc.oneof(...mixes.map(programSketch)).map(shapeProgram);
+
+function shapeProgram(drawn: Sketch<typeof programSketch>): Program {
+  const { wiring, registrations, steps, origin, mocked, options, disguises } = drawn;
+  const graph: Graph = { registrations: [], origin, mocked: unlessNone(mocked), disguises: [] };
+  graph.sealsByKey = options === 'sealsByKey' || options === 'both';
+  graph.unwrapsErrors = options === 'unwrapsErrors' || options === 'both';
+  for (const sketch of registrations) graph.registrations.push(shapeRegistration(sketch, graph.registrations));
+  connect(graph, registrations, wiring !== 'sound');
+  if (wiring !== 'wild') mend(graph, wiring === 'oneFault');
+  const shapeStep = (step: Sketch<typeof stepSketch>): Step => ({
+    ...step,
+    dependency: shapeDependency(step.dependency, graph.registrations, false) ?? plain('Missing'),
   });
+  graph.registrations.forEach((each, index) => (each.spelling = spell(each, registrations[index].spelling, graph)));
+  if (origin === 'forkOfChild' && !fitsInForkOfChild(graph)) graph.origin = 'fork';
+  const shapedSteps = steps.map(shapeStep);
+  if (graph.sealsByKey) postponeRegistrations(graph, shapedSteps);
+  else graph.disguises = shapeDisguises(disguises, graph, shapedSteps);
+  return { graph, steps: shapedSteps };
+}
 
 const plain = (key: string, form: Form = 'key'): Dependency => ({ form, key, args: [], forwardRef: false });
 
 function shapeRegistration(sketch: Sketch<typeof registrationSketch>, earlier: Registration[]): Registration {
-  const { lifetime, role } = sketch;
+  const { role } = sketch;
+  const unregistered = role === 'unregistered';
+  const lifetime = unregistered ? 'transient' : sketch.lifetime;
   const named = lifetime === 'outer' || lifetime === 'inner';
   const registration: Registration = {
-    key: `K${earlier.length}`,
+    key: `${role === 'member' ? 'N' : 'K'}${earlier.length}`,
     layer: role === 'child' || role === 'shadow' ? 1 : 0,
     lifetime: named ? 'scoped' : lifetime,
     providers: [],
     in: named ? lifetime : undefined,
     eager: role === 'eager' && lifetime === 'singleton',
     multi: role === 'multi',
+    unregistered,
     fallback: role === 'fallbackLoses' ? 'loses' : role === 'fallbackWins' && lifetime !== 'alias' ? 'wins' : undefined,
   };
   const sameKey =
     role === 'multi'
       ? earlier.find((each) => each.multi)
       : role === 'shadow'
-        ? earlier.filter((each) => earlier.every((other) => other.key !== each.key || other.layer === 0)).pop()
+        ? earlier
+            .filter(
+              (each) => !each.unregistered && earlier.every((other) => other.key !== each.key || other.layer === 0),
+            )
+            .pop()
         : undefined;
   if (sameKey) Object.assign(registration, { key: sameKey.key, multi: sameKey.multi });
 
   const built = lifetime !== 'value' && lifetime !== 'alias';
-  const sketches = built && !registration.multi ? [sketch.provider, ...sketch.wrappers] : [sketch.provider];
+  const sketches =
+    built && !registration.multi && !unregistered ? [sketch.provider, ...sketch.wrappers] : [sketch.provider];
   const label = sameKey ? `${registration.key}/${earlier.length}` : registration.key;
   registration.providers = sketches.map((each, level) => shapeProvider(each, label + "'".repeat(level), built));
   return registration;
@@ -137,7 +152,7 @@ function spell(registration: Registration, drawn: Spelling | 'none', { registrat
   // The override of a supplied key is scoped.
   if (drawn === 'overrideOfSupplied' && (lifetime !== 'scoped' || fallback)) drawn = 'override';
   const isOverride = drawn.startsWith('override');
-  if (drawn === 'none' || lifetime === 'alias' || (multi && isOverride)) return undefined;
+  if (drawn === 'none' || registration.unregistered || lifetime === 'alias' || (multi && isOverride)) return undefined;
   if (lifetime === 'value') {
     return isOverride && ['none', 'borrowed'].includes(providers[0].disposer) ? 'override' : undefined;
   }
@@ -151,7 +166,9 @@ function spell(registration: Registration, drawn: Spelling | 'none', { registrat
 }
 
 /** Whether a fork of an empty child would behave as the one container that the oracle takes it for. */
-function fitsInForkOfChild({ registrations }: Graph): boolean {
+function fitsInForkOfChild({ registrations, sealsByKey }: Graph): boolean {
+  // A late registration would go into the child's level.
+  if (sealsByKey) return false;
   const has = (lifetime: Registration['lifetime']) => registrations.some((each) => each.lifetime === lifetime);
   const dependencies = registrations.flatMap(({ providers }) => providers.flatMap(({ deps }) => deps));
   // A fork only borrows values. And as in the child itself, the parent's singletons have shared instances of their own.
@@ -160,15 +177,24 @@ function fitsInForkOfChild({ registrations }: Graph): boolean {
 
 function shapeProvider(sketch: Sketch<typeof providerSketch>, label: string, built: boolean): Provider {
   const makes = built && !forwards(sketch);
-  const init = makes ? unlessNone(sketch.init) : undefined;
+  const hooks = makes ? sketch.hooks : 'none';
+  const initSync = hooks === 'initSync' || hooks === 'both';
+  const init = hooks === 'both' ? 'async' : hooks === 'initSync' ? undefined : unlessNone(hooks);
   return {
     label,
     kind: built ? sketch.kind : 'factory',
     deps: [],
+    depsAs: built ? unlessNone(sketch.depsAs) : undefined,
+    initSync,
     init,
     disposer: built && !makes && sketch.disposer !== 'provider' ? 'none' : sketch.disposer,
     slowDisposer: sketch.slowDisposer === 1,
-    fails: { build: built ? sketch.build : 0, init: init ? sketch.initFails : 0, dispose: sketch.dispose },
+    fails: {
+      build: built ? sketch.build : 0,
+      initSync: initSync ? sketch.initFails & 5 : 0,
+      init: init ? sketch.initFails : 0,
+      dispose: sketch.dispose,
+    },
     whileBuilding: makes ? unlessNone(sketch.whileBuilding) : undefined,
     whileDisposing: makes ? unlessNone(sketch.whileDisposing) : undefined,
   };
@@ -189,7 +215,9 @@ function connect({ registrations }: Graph, sketches: Sketch<typeof registrationS
         return;
       }
       for (const sketch of deps) {
-        const anywhere = givesFunction(sketch) || (careless && sketch.variant >= 24);
+        if (sketch.form === 'consumer' && registration.lifetime !== 'transient' && !careless) continue;
+        // A `create` is written out in full, so it cannot lead back to itself.
+        const anywhere = givesFunction(sketch) || (careless && sketch.variant >= 24 && sketch.form !== 'create');
         const dependency = shapeDependency(sketch, anywhere ? registrations : earlier, careless);
         if (dependency) provider.deps.push(dependency);
       }
@@ -216,8 +244,11 @@ function shapeDependency(
   careless: boolean,
 ): Dependency | undefined {
   if (form === 'scope' || form === 'signal') return plain('', form);
+  // Only behind a `forwardRef` does a misplaced `Consumer` get as far as the plan.
+  if (form === 'consumer') return { ...plain('', form), forwardRef: careless };
+  if (form === 'keyed' && variant === 23) return plain('N99', form);
   if (form === 'supplied') return plain(SUPPLIED[target % 3], variant % 4 === 3 ? 'optional' : 'key');
-  if (variant === 23 && (careless || form === 'optional' || form === 'all')) {
+  if (variant === 23 && form !== 'create' && (careless || form === 'optional' || form === 'all')) {
     return { ...plain('Missing', form), args: form === 'shared' ? ['A'] : [] };
   }
 
@@ -234,7 +265,9 @@ function shapeDependency(
   return { form, key: chosen.key, args: args ?? [], forwardRef: variant % 8 === 7 };
 }
 
-function fits(form: Form, { lifetime, multi, in: name }: Registration, careless: boolean): boolean {
+function fits(form: Form, { key, lifetime, multi, in: name, unregistered }: Registration, careless: boolean): boolean {
+  if (form === 'create' || unregistered) return form === 'create' && unregistered === true;
+  if (form === 'keyed') return isMember(key);
   if (form === 'all') return true;
   if (multi) return careless && form !== 'optional';
   if (form === 'key' || form === 'optional' || form === 'lazy') return true;

@@ -1,27 +1,37 @@
-/** The real keys and dependencies that a program's names stand for. */
-import { all, factory, forwardRef, lazy, optional, owned, Scope, ScopeSignal, shared, token } from 'tenure-di';
-import { nameUsed } from './disguises';
-import type { Dependency, Graph } from './program';
+/** The real keys that a program's names stand for. */
+import * as tenure from 'tenure-di';
+import { isMember } from './program';
+
+/** Read from a copy, since a bundler refuses to import what an older copy of the package does not export. */
+export const { Consumer, create, keyed, named } = { ...tenure };
 
 const keys = new Map<string, unknown>();
+const memberNames = new Map<string, string | number | symbol>();
+const names = new Map<unknown, string>();
+const namesOfClasses = new WeakMap<object, string>();
 
 /** Tokens, strings and symbols take turns. */
 export function keyOf(name: string): any {
-  const kinds = [token, String, Symbol];
-  if (!keys.has(name)) keys.set(name, kinds[name.charCodeAt(name.length - 1) % kinds.length](name));
+  if (!keys.has(name)) {
+    const kinds = [tenure.token, String, Symbol];
+    const kind = kinds[name.charCodeAt(name.length - 1) % kinds.length];
+    keys.set(name, isMember(name) ? named(keyOf('Family'), memberNameOf(name)) : kind(name));
+    names.set(keys.get(name), name);
+  }
   return keys.get(name);
 }
 
-export function realDependency(dependency: Dependency, graph: Graph): any {
-  const { form } = dependency;
-  if (form === 'scope') return Scope;
-  if (form === 'signal') return ScopeSignal;
-  const named = keyOf(nameUsed(graph, dependency.key, form));
-  const key = dependency.forwardRef ? forwardRef(() => named) : named;
-  const args: any = dependency.args.map((name) => keyOf(nameUsed(graph, name, 'argument')));
-  if (form === 'key') return key;
-  if (form === 'factory') return factory(key, args);
-  if (form === 'ownedFactory') return factory(owned(key), args);
-  if (form === 'shared') return shared(key, args[0]);
-  return { optional, all, lazy, owned }[form](key);
+/** Strings, numbers and symbols take turns. */
+export function memberNameOf(key: string): string | number | symbol {
+  const number = Number(key.slice(1));
+  if (!memberNames.has(key)) memberNames.set(key, [number, key, Symbol(key)][number % 3]);
+  return memberNames.get(key)!;
 }
+
+/** Notes that a class serves as the key of this name. */
+export function classAsKey<T extends object>(target: T, name: string): T {
+  namesOfClasses.set(target, name);
+  return target;
+}
+
+export const nameOfKey = (key: unknown): string | undefined => names.get(key) ?? namesOfClasses.get(key as object);

@@ -11,6 +11,10 @@ export class Thing {
   owner?: Place;
   /** The arguments of the `factory` call that made it. */
   args?: Supplies;
+  /** The name of the key that its provider is registered under, which is what its dependencies see as `Consumer`. */
+  key?: string;
+  /** The `key` of the service that it was built for. */
+  consumer?: string;
   /** What a wrapper was given to wrap. */
   inner?: Thing;
   /** Whether it lasts only as long as something holds it, so that a failed build must roll it back. */
@@ -50,10 +54,16 @@ export type Receipt = { dependency: Dependency } & (
   | { kind: 'handle'; handle: Handle; args?: Supplies }
   | { kind: 'function'; callable: Callable }
   | { kind: 'scope'; real: Scope }
+  | { kind: 'consumer'; key: string | undefined }
 );
 
 export interface Callable {
-  real: ((...args: unknown[]) => unknown) & { async(...args: unknown[]): Promise<unknown> };
+  real: ((...args: unknown[]) => unknown) & {
+    async(...args: unknown[]): Promise<unknown>;
+    /** These two are on a `keyed` function. */
+    names?: unknown[];
+    has?(name: unknown): boolean;
+  };
   dependency: Dependency;
   holder: Thing;
   /** What a `lazy` gave the first time. */
@@ -110,7 +120,7 @@ export interface Lease {
   holdsUp: Place[];
 }
 
-export type Property = 1 | 2 | 3 | 4 | 5;
+export type Property = 1 | 2 | 3 | 4 | 5 | 7;
 
 /** How often each kind of event happened, over many programs. */
 export type Tally = Record<string, number>;

@@ -3,10 +3,17 @@ import type { Action, Form, Provider, Spelling, Step } from './program';
 
 export interface Mix {
   kinds: Record<Provider['kind'], number>;
+  depsAs: Record<'none' | 'object' | 'declared', number>;
+  /** `both` is `initSync` and an async `init`. */
+  hooks: Record<'none' | 'sync' | 'async' | 'initSync' | 'both', number>;
+  options: Record<'none' | 'sealsByKey' | 'unwrapsErrors' | 'both', number>;
   /** `outer` and `inner` are scoped, `in` a scope of that name. */
   lifetimes: Record<'transient' | 'scoped' | 'singleton' | 'outer' | 'inner' | 'value' | 'alias', number>;
-  /** `child` is a new key in the child container, and `shadow` one that the root has too. */
-  roles: Record<'plain' | 'eager' | 'multi' | 'fallbackWins' | 'fallbackLoses' | 'child' | 'shadow', number>;
+  /** `child` is a new key in the child container, and `shadow` one that the root has too. A `member` has a `named` key. */
+  roles: Record<
+    'plain' | 'eager' | 'multi' | 'fallbackWins' | 'fallbackLoses' | 'child' | 'shadow' | 'member' | 'unregistered',
+    number
+  >;
   spellings: Record<Exclude<Spelling, 'overrideOfParent'> | 'none', number>;
   /** Which supplied key is overridden with a value. */
   mocked: Record<'none' | 'B', number>;
@@ -27,12 +34,35 @@ export interface Mix {
   oddsOfDisguises: number;
 }
 
-const RARE_FORMS = { supplied: 2, optional: 1, all: 2, factory: 3, ownedFactory: 2, signal: 1 };
+const RARE_FORMS = {
+  supplied: 2,
+  optional: 1,
+  all: 2,
+  factory: 3,
+  ownedFactory: 2,
+  signal: 1,
+  keyed: 1,
+  create: 1,
+  consumer: 1,
+};
 
 const EVEN: Mix = {
   kinds: { class: 8, factory: 6, asyncFactory: 3, forward: 2, asyncForward: 1, forwardingClass: 1 },
+  depsAs: { none: 8, object: 2, declared: 1 },
+  hooks: { none: 30, sync: 2, async: 3, initSync: 3, both: 1 },
+  options: { none: 17, sealsByKey: 1, unwrapsErrors: 2, both: 0 },
   lifetimes: { transient: 8, scoped: 6, singleton: 5, outer: 1, inner: 1, value: 1, alias: 1 },
-  roles: { plain: 14, eager: 2, multi: 2, fallbackWins: 1, fallbackLoses: 1, child: 1, shadow: 2 },
+  roles: {
+    plain: 14,
+    eager: 2,
+    multi: 2,
+    fallbackWins: 1,
+    fallbackLoses: 1,
+    child: 1,
+    shadow: 2,
+    member: 2,
+    unregistered: 1,
+  },
   spellings: { none: 8, aliased: 2, decorated: 2, override: 2, overrideOfDecorated: 1, overrideOfSupplied: 1 },
   mocked: { none: 9, B: 1 },
   wiring: { sound: 16, oneFault: 3, wild: 1 },
@@ -73,9 +103,9 @@ const EVEN: Mix = {
 /** A few services that reach each other through handles and functions, which are called, closed and moved. */
 const HANDLES: Mix = {
   ...EVEN,
-  injected: { ...EVEN.injected, key: 6, lazy: 8, owned: 4, ownedFactory: 4, shared: 7, scope: 4 },
-  requested: { ...EVEN.requested, key: 10, owned: 14, shared: 6 },
-  actions: { ...EVEN.actions, call: 25, callAsync: 30, closeHandle: 14, transfer: 10, close: 8 },
+  injected: { ...EVEN.injected, key: 6, lazy: 8, owned: 4, ownedFactory: 4, shared: 9, scope: 4 },
+  requested: { ...EVEN.requested, key: 10, owned: 14, shared: 9 },
+  actions: { ...EVEN.actions, call: 25, callAsync: 30, closeHandle: 18, transfer: 10, close: 8 },
   mostRegistrations: 4,
   fewestDeps: 1,
   oddsOfFailure: 16,
@@ -142,4 +172,29 @@ const STARTUP: Mix = {
   oddsOfDisguises: 1,
 };
 
-export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS, CROSSED, STARTUP];
+/** What applications from other containers use: names, classes that nobody registered, and late registrations. */
+const MIGRATED: Mix = {
+  ...EVEN,
+  options: { none: 2, sealsByKey: 4, unwrapsErrors: 1, both: 1 },
+  lifetimes: { ...EVEN.lifetimes, transient: 14, alias: 2 },
+  roles: { ...EVEN.roles, plain: 8, member: 8, unregistered: 5 },
+  injected: { ...EVEN.injected, optional: 3, keyed: 6, create: 8, consumer: 10 },
+  requested: { ...EVEN.requested, keyed: 5, create: 6 },
+  actions: { ...EVEN.actions, call: 18, close: 3 },
+  fewestDeps: 1,
+  oddsOfWrappers: 3,
+  oddsOfDisguises: 1,
+};
+
+export const MIXES = [EVEN, HANDLES, RACES, SHUTDOWN, LAYERS, CROSSED, STARTUP, MIGRATED];
+
+/** For a comparison with a copy of the package from before `keyed`, and the features that came with it. */
+export const OLDER_MIXES = MIXES.filter((mix) => mix !== MIGRATED).map((mix): Mix => ({
+  ...mix,
+  depsAs: { none: 1, object: 0, declared: 0 },
+  hooks: { ...mix.hooks, initSync: 0, both: 0 },
+  options: { none: 1, sealsByKey: 0, unwrapsErrors: 0, both: 0 },
+  roles: { ...mix.roles, member: 0, unregistered: 0 },
+  injected: { ...mix.injected, keyed: 0, create: 0, consumer: 0 },
+  requested: { ...mix.requested, keyed: 0, create: 0, consumer: 0 },
+}));

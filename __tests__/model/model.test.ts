@@ -38,6 +38,11 @@ const REACHED: Record<number, string[]> = {
     'disguise wrapper',
     'disguise wrappedAlias',
     'same trace in disguise',
+    'build with an object of deps',
+    'build of a late registration',
+    'change of a sealed key',
+    'change of an unsealed key',
+    'initSync',
   ],
   100: [
     'dependency all',
@@ -74,6 +79,15 @@ const REACHED: Record<number, string[]> = {
     'disguise alias',
     'mocked supplied key',
     'build spelt as overrideOfSupplied',
+    'build with declared deps',
+    'dependency create',
+    'dependency keyed',
+    'call of keyed',
+    'built for a consumer',
+    'built for no consumer',
+    'failure in initSync',
+    'unwrapped error',
+    'same trace when late',
   ],
   10: [
     'instance of a named scope further out',
@@ -90,6 +104,7 @@ const REACHED: Record<number, string[]> = {
     'wiring misfit',
     'build spelt as overrideOfParent',
     'warning about a child',
+    'call of keyed with an unknown name',
   ],
 };
 
@@ -101,7 +116,7 @@ beforeAll(async () => {
 }, 300_000);
 
 describe.each(ENGINES)('random programs, %s', (engine) => {
-  test('keep all six properties', () => {
+  test('keep all seven properties', () => {
     const { counterexample, programs } = reports.get(engine)!;
     if (counterexample) throw new Error(counterexample);
     expect(programs).toBe(PROGRAMS);

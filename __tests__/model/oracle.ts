@@ -7,11 +7,13 @@
  * 4. Every promise settles, no rejection goes unhandled, and every injected error reaches someone.
  * 5. `validate()` accepts a graph exactly when resolving it meets no wiring error (see probe.ts too).
  * 6. An alias or a do-nothing wrapper changes nothing (see law.ts).
+ * 7. With `sealing: 'byKey'`, a late registration changes nothing (law.ts), or is refused for good reason (sealing.ts).
  *
  * Each excuse is marked "Exception".
  */
 import { TenureError } from 'tenure-di';
 import type { Outcome, Owned, Scope } from 'tenure-di';
+import { nameOfKey } from './keys';
 import { Thing } from './ledger';
 import type { Callable, Handle, Journal, Lease, Place, Supplies, Use } from './ledger';
 import { Owners } from './owners';
@@ -32,6 +34,8 @@ export class Oracle {
   timedOut = false;
   /** A constructor, factory or `init` has called one of its functions, which may make a cycle at run time. */
   calledWhileBuilding = false;
+  /** A constructor, factory or `init` has asked a `keyed` function for a name that it lacks. */
+  askedForUnknownName = false;
 
   private readonly enrolled = new Map<string, number>();
   private readonly byObject = new Map<unknown, Thing>();
@@ -75,6 +79,10 @@ export class Oracle {
       this.owners.receive(holder, { kind: 'function', dependency, callable });
     } else if (form === 'scope') {
       this.owners.receive(holder, { kind: 'scope', dependency, real: value as Scope });
+    } else if (form === 'consumer') {
+      const key = value === undefined ? undefined : (nameOfKey((value as { key: unknown }).key) ?? 'an unknown key');
+      this.journal.note(`  ${holder.label} is built for ${key}`);
+      this.owners.receive(holder, { kind: 'consumer', dependency, key });
     } else if (form === 'signal') {
       if (!(value instanceof AbortSignal)) this.journal.fail(3, `${holder.label} got no signal`);
     } else if (form === 'owned') {
@@ -86,7 +94,7 @@ export class Oracle {
     }
   }
 
-  /** A call of a `lazy`, `factory` or `shared` function gave `value`. */
+  /** A call of a `lazy`, `factory`, `keyed` or `shared` function gave `value`. */
   returned(callable: Callable, args: Supplies, value: unknown, delivery: Delivery): void {
     const { holder, dependency } = callable;
     this.journal.count(`call of ${dependency.form}`);
@@ -298,11 +306,19 @@ export class Oracle {
 
   /** A call threw or rejected. Only `codes` make sense for it. */
   refused(label: string, error: unknown, codes: string[]): void {
-    const code = error instanceof TenureError ? error.code : String(error);
+    const code = this.codeOf(error);
     this.journal.note(`  ${label}: ${code}`);
     this.journal.count(`error ${code}`);
     this.heard(error);
     if (!codes.includes(code)) this.journal.fail(4, `${label} failed for no good reason: ${code} ${error}`);
+  }
+
+  /** With `wrapErrors: false`, what a provider threw stands for the error that would have wrapped it. */
+  private codeOf(error: unknown): string {
+    if (!this.graph.unwrapsErrors) return error instanceof TenureError ? error.code : String(error);
+    if (error instanceof InjectedError) this.journal.count('unwrapped error');
+    if (!(error instanceof TenureError)) return error instanceof InjectedError ? 'CONSTRUCTION_FAILED' : String(error);
+    return error.code === 'CONSTRUCTION_FAILED' ? 'a wrapped error' : error.code;
   }
 
   /** Watches a promise of the container's. The callbacks are its first, so they run as soon as it settles. */
@@ -334,6 +350,7 @@ export class Oracle {
     const codes = ['CONSTRUCTION_FAILED', 'SCOPE_REQUIRED', 'NOT_SUPPLIED'];
     if (delivery === 'direct' || this.calledWhileBuilding) codes.push('ASYNC_REQUIRED');
     if (this.calledWhileBuilding) codes.push('CIRCULAR_DEPENDENCY');
+    if (this.askedForUnknownName) codes.push('NOT_REGISTERED');
     if (!holder.owner || this.owners.mayEnd(holder.owner) || this.owners.anyPrivateScopeWasClosed()) {
       codes.push('SCOPE_DISPOSED');
     }

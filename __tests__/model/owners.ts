@@ -3,11 +3,18 @@
  * or two things in the place of one, break property 3: somebody got another scope's instance.
  */
 import type { Container, Scope } from 'tenure-di';
+import { memberNameOf } from './keys';
 import { Place } from './ledger';
 import type { Callable, Handle, Journal, Receipt, Supplies, Thing } from './ledger';
 import { forwards } from './program';
 import type { Dependency, Graph, Registration } from './program';
-import { isPlain, lookUp } from './wiring';
+import { isPlain, lookUp, membersOf } from './wiring';
+
+/** What a transient learns from the one that asks for it: the arguments of a `factory` call, and who that one is. */
+interface Request {
+  args?: Supplies;
+  consumer?: string;
+}
 
 export class Owners {
   // What the program has come by, and may use in later steps.
@@ -64,7 +71,7 @@ export class Owners {
 
   receive(holder: Thing, receipt: Receipt): void {
     holder.receipts.push(receipt);
-    if (holder.owner) this.check(receipt, holder.owner, holder.args);
+    if (holder.owner) this.check(receipt, holder, holder.owner);
   }
 
   move(handle: Handle, target: Place): void {
@@ -75,14 +82,39 @@ export class Owners {
     handle.inside!.parent = target;
   }
 
-  private check(receipt: Receipt, place: Place, holderArgs?: Supplies): void {
+  private check(receipt: Receipt, holder: Thing, place: Place): void {
+    const { dependency } = receipt;
+    const consumer = holder.key;
     if (receipt.kind === 'scope') this.bind(place, receipt.real);
-    else if (receipt.kind === 'function') this.callables.push(receipt.callable);
-    else if (receipt.kind === 'handle') this.checkHandle(receipt.handle, receipt.dependency, place, receipt.args);
-    else this.checkKey(receipt.dependency, receipt.things, place, holderArgs, receipt.args);
+    else if (receipt.kind === 'function') this.checkFunction(receipt.callable, place);
+    else if (receipt.kind === 'consumer') this.checkConsumer(receipt.key, holder);
+    else if (receipt.kind === 'handle') this.checkHandle(receipt.handle, dependency, place, receipt.args, consumer);
+    else this.checkKey(dependency, receipt.things, place, holder.args, { args: receipt.args, consumer });
   }
 
-  private checkKey(dependency: Dependency, things: Thing[], place: Place, holderArgs?: Supplies, args?: Supplies) {
+  private checkFunction(callable: Callable, place: Place): void {
+    this.callables.push(callable);
+    const { real, dependency, holder } = callable;
+    if (dependency.form !== 'keyed') return;
+    const members = membersOf(this.graph, place.layer);
+    const inOrder =
+      real.names!.length === members.length && members.every((key, i) => real.names![i] === memberNameOf(key));
+    if (!inOrder || real.has!(memberNameOf(dependency.key)) !== members.includes(dependency.key))
+      this.journal.fail(3, `the keyed of ${holder.label} has [${real.names!.map(String)}], not [${members}]`);
+  }
+
+  private checkConsumer(told: string | undefined, { label, consumer }: Thing): void {
+    this.journal.count(consumer ? 'built for a consumer' : 'built for no consumer');
+    if (told !== consumer) this.journal.fail(3, `${label} was built for ${consumer}, but told ${told}`);
+  }
+
+  private checkKey(
+    dependency: Dependency,
+    things: Thing[],
+    place: Place,
+    holderArgs: Supplies | undefined,
+    request: Request,
+  ) {
     const { key, form } = dependency;
     const registrations = lookUp(this.graph, key, place.layer);
     if (registrations[0]?.lifetime === 'supplied') {
@@ -94,18 +126,25 @@ export class Owners {
         this.journal.fail(3, `${place.label} got ${things[0]?.label} as ${key}, not ${expected[0]?.label}`);
       }
     } else if (registrations[0]?.lifetime === 'alias' && form !== 'all') {
-      this.checkKey({ ...dependency, key: registrations[0].providers[0].deps[0].key }, things, place, holderArgs, args);
+      this.checkKey(
+        { ...dependency, key: registrations[0].providers[0].deps[0].key },
+        things,
+        place,
+        holderArgs,
+        request,
+      );
     } else if (things.length !== registrations.length) {
       this.journal.fail(3, `${place.label} got ${things.length} of ${key}, not ${registrations.length}`);
     } else {
-      registrations.forEach((registration, index) => this.checkInstance(registration, things[index], place, args));
+      registrations.forEach((registration, index) => this.checkInstance(registration, things[index], place, request));
     }
   }
 
-  private checkInstance(registration: Registration, thing: Thing, place: Place, args?: Supplies): void {
+  private checkInstance(registration: Registration, thing: Thing, place: Place, request: Request): void {
     const { lifetime, providers } = registration;
-    if (lifetime === 'alias') return this.checkKey(providers[0].deps[0], [thing], place);
-    if (lifetime === 'transient') return this.checkLayers(registration, providers.length - 1, thing, place, args);
+    if (lifetime === 'alias')
+      return this.checkKey(providers[0].deps[0], [thing], place, undefined, { consumer: request.consumer });
+    if (lifetime === 'transient') return this.checkLayers(registration, providers.length - 1, thing, place, request);
 
     const homes = homesOf(registration, place);
     if (homes.some((each) => each.cache.get(registration) === thing)) return this.journal.count('cached instance');
@@ -116,15 +155,15 @@ export class Owners {
     }
     if (registration.in && home !== place) this.journal.count('instance of a named scope further out');
     home.cache.set(registration, thing);
-    this.checkLayers(registration, providers.length - 1, thing, home);
+    this.checkLayers(registration, providers.length - 1, thing, home, {});
   }
 
   /** Peels the wrappers off a new instance, and gives each layer its owner. */
-  private checkLayers(registration: Registration, level: number, thing: Thing, owner: Place, args?: Supplies): void {
+  private checkLayers(registration: Registration, level: number, thing: Thing, owner: Place, request: Request): void {
     const provider = registration.providers[level];
     if (forwards(provider)) {
-      if (level > 0) this.checkLayers(registration, level - 1, thing, owner, args);
-      else this.checkKey(provider.deps[0], [thing], owner, args);
+      if (level > 0) this.checkLayers(registration, level - 1, thing, owner, request);
+      else this.checkKey(provider.deps[0], [thing], owner, request.args, { consumer: registeredName(registration, 0) });
       return;
     }
     if (thing.provider !== provider) {
@@ -134,9 +173,11 @@ export class Owners {
       return this.journal.fail(3, `${owner.label} got ${thing.label}, which was made for ${thing.owner.label}`);
     }
     thing.owner = owner;
-    thing.args = args;
-    for (const receipt of thing.receipts) this.check(receipt, owner, args);
-    if (level > 0) this.checkLayers(registration, level - 1, thing.inner!, owner, args);
+    thing.args = request.args;
+    thing.consumer = request.consumer;
+    thing.key = registeredName(registration, level);
+    for (const receipt of thing.receipts) this.check(receipt, thing, owner);
+    if (level > 0) this.checkLayers(registration, level - 1, thing.inner!, owner, request);
   }
 
   /** An alias is another name for the same instance, so it shares ids with its target. */
@@ -145,7 +186,13 @@ export class Owners {
     return found?.lifetime === 'alias' ? this.behindAliases(found.providers[0].deps[0].key, place) : key;
   }
 
-  private checkHandle(handle: Handle, dependency: Dependency, owner: Place, args: Supplies = new Map()): void {
+  private checkHandle(
+    handle: Handle,
+    dependency: Dependency,
+    owner: Place,
+    args: Supplies = new Map(),
+    consumer?: string,
+  ): void {
     const key = this.behindAliases(dependency.key, owner);
     const [id] = args.values();
     const peers = this.shares.filter(
@@ -168,13 +215,19 @@ export class Owners {
 
     inside.supplies = args;
     if (handle.shared) this.shares.push({ place: inside, key: key + dependency.args, id, value: handle.value });
-    this.checkKey(dependency, [handle.value], inside);
+    // A shared instance serves many, so it is built for nobody.
+    this.checkKey(dependency, [handle.value], inside, undefined, handle.shared ? {} : { consumer });
     if (peers.length === 0) return;
     this.journal.count('shared instance built anew');
     if (!this.mayEnd(inside) && peers.some((share) => !this.mayEnd(share.place))) {
       this.journal.fail(3, `two live instances of ${key} are shared under ${id.label}`);
     }
   }
+}
+
+/** Some spellings put the provider under a key of its own, and make the registration's key an alias of that. */
+function registeredName({ key, spelling, providers }: Registration, level: number): string {
+  return level === 0 && (spelling === 'aliased' || spelling === 'decorated') ? `${providers[0].label} itself` : key;
 }
 
 /** Where a cached instance belongs. There is one answer, unless a handle on the way was transferred. */

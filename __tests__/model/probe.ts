@@ -3,21 +3,24 @@
  * scope and calls every function that is injected. That, `validate()` and the rules in wiring.ts must all agree.
  */
 import { TenureError } from 'tenure-di';
-import type { Container } from 'tenure-di';
-import { keyOf, realDependency } from './keys';
+import type { Container, Scope } from 'tenure-di';
+import { keyOf } from './keys';
 import type { Callable, Journal } from './ledger';
 import { givesFunction, SUPPLIED } from './program';
 import type { Dependency, Graph, Layer } from './program';
+import { realDependency } from './providers';
+import type { Cast } from './providers';
 import { createRoot, fillChild } from './register';
-import type { Cast } from './register';
 import { everyRegistrationOf, findFaultInLayer, keysOf } from './wiring';
+
+export const QUIET = { scopes: ['outer', 'inner'], onWarning: () => {} };
 
 export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void {
   const calls: { dependency: Dependency; real: Callable['real'] }[] = [];
   const cast: Cast = {
     value: () => ({ value: {} }),
     mock: () => ({}),
-    replacedRan: (key) => journal.fail(3, `what the override of ${key} replaced has run`),
+    fail: (problem) => journal.fail(3, problem),
     provider: ({ deps }) => ({
       useFactory: (...args: unknown[]) => {
         deps.forEach((dependency, index) => {
@@ -30,17 +33,17 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
   };
 
   function resolveEverything(container: Container, layer: Layer): void {
-    const outer = container.createScope('outer');
-    for (const name of SUPPLIED) outer.supply(keyOf(name), name);
-    const inner = outer.createScope('inner');
+    const inner = innermostScopeOf(container);
     const called = new Set<Dependency>();
     for (const key of keysOf(graph, layer)) {
       calls.length = 0;
       called.clear();
-      inner.resolve(realDependency(everyRegistrationOf(key), graph));
+      inner.resolve(realDependency(everyRegistrationOf(key), graph, cast));
       for (const { dependency, real } of calls) {
-        if (!called.has(dependency)) real(...dependency.args);
+        if (called.has(dependency)) continue;
         called.add(dependency);
+        if (dependency.form === 'keyed') for (const name of real.names!) real(name);
+        else real(...dependency.args);
       }
     }
   }
@@ -57,12 +60,19 @@ export function probeWiring(graph: Graph, jit: boolean, journal: Journal): void 
     journal.fail(5, `the verdicts on the ${layer ? 'child' : 'root'} container differ\n${verdicts}`);
   }
 
-  const root = createRoot({ jit, scopes: ['outer', 'inner'], onWarning: () => {} }, graph, cast);
+  const root = createRoot({ ...QUIET, jit }, graph, cast);
   compare(root, 0);
   if (graph.registrations.some(({ layer }) => layer === 1)) compare(fillChild(root.createChild(), graph, cast), 1);
 }
 
-function errorOf(action: () => unknown): unknown {
+/** A scope in which every key of a sound graph can be resolved. */
+export function innermostScopeOf(container: Container): Scope {
+  const outer = container.createScope('outer');
+  for (const name of SUPPLIED) outer.supply(keyOf(name), name);
+  return outer.createScope('inner');
+}
+
+export function errorOf(action: () => unknown): unknown {
   try {
     action();
     return undefined;

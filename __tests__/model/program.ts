@@ -11,6 +11,10 @@ export interface Graph {
   /** A supplied key that is overridden with a value, which wins over all that is supplied or passed for it. */
   mocked?: string;
   disguises: Disguise[];
+  /** The container has `sealing: 'byKey'`, so registrations may come late. */
+  sealsByKey?: boolean;
+  /** The container has `wrapErrors: false`. */
+  unwrapsErrors?: boolean;
 }
 
 /** Something that must make no difference: a wrapper that returns what it is given, an alias, or both at once. */
@@ -42,6 +46,9 @@ export const SCOPE_NAMES: ScopeName[] = ['outer', 'inner'];
 export const ARGUMENTS = ['A', 'B'];
 export const SUPPLIED = [...ARGUMENTS, 'C'];
 
+/** A key whose name begins with N is a `named` key. All of them are members of the one family that `keyed` is given. */
+export const isMember = (key: string): boolean => /^N\d+$/.test(key);
+
 export interface Registration {
   key: string;
   layer: Layer;
@@ -54,6 +61,10 @@ export interface Registration {
   /** `wins`: this is a fallback with no rival. `loses`: a fallback value is registered beside it, in vain. */
   fallback?: 'wins' | 'loses';
   spelling?: Spelling;
+  /** No container is told of it. It is a transient that is written out in each `create` of its key. */
+  unregistered?: boolean;
+  /** The number of the step that it is made just before, counting from 1. Without one, it is made at the start. */
+  madeAt?: number;
 }
 
 export interface Provider {
@@ -61,12 +72,15 @@ export interface Provider {
   /** A provider that forwards makes nothing: it returns its first argument. */
   kind: 'class' | 'factory' | 'asyncFactory' | 'forward' | 'asyncForward' | 'forwardingClass';
   deps: Dependency[];
+  /** How `deps` is written, if not as a list. With `declared`, the list is in a decorator on the class. */
+  depsAs?: 'object' | 'declared';
+  initSync?: boolean;
   init?: 'sync' | 'async';
   disposer: Disposer;
   /** Whether the disposer returns a promise, where its kind allows that. */
   slowDisposer: boolean;
   /** Bit n says whether the nth call fails. The pattern repeats after three. */
-  fails: { build: number; init: number; dispose: number };
+  fails: { build: number; initSync: number; init: number; dispose: number };
   whileBuilding?: 'call' | 'tryCall' | 'callAsync' | 'adopt' | 'closeScope';
   whileDisposing?: 'tryCall' | 'closeHandles' | 'closeScope';
 }
@@ -75,10 +89,23 @@ export interface Provider {
 export type Disposer = 'none' | 'provider' | 'asyncSymbol' | 'symbol' | 'method' | 'every' | 'borrowed';
 
 export type Form =
-  'key' | 'optional' | 'all' | 'lazy' | 'owned' | 'factory' | 'ownedFactory' | 'shared' | 'scope' | 'signal';
+  | 'key'
+  | 'optional'
+  | 'all'
+  | 'lazy'
+  | 'owned'
+  | 'factory'
+  | 'ownedFactory'
+  | 'shared'
+  | 'scope'
+  | 'signal'
+  | 'keyed'
+  | 'create'
+  | 'consumer';
 
 export interface Dependency {
   form: Form;
+  /** For `keyed`, the member that its function is asked for. */
   key: string;
   /** The supplied keys that a `factory` or `shared` function takes. */
   args: string[];
@@ -120,22 +147,27 @@ export interface Step {
 }
 
 export const givesFunction = ({ form }: { form: string }): boolean =>
-  form === 'lazy' || form === 'factory' || form === 'ownedFactory' || form === 'shared';
+  form === 'lazy' || form === 'factory' || form === 'ownedFactory' || form === 'shared' || form === 'keyed';
 
 export const forwards = ({ kind }: { kind: Provider['kind'] }): boolean =>
   kind === 'forward' || kind === 'asyncForward' || kind === 'forwardingClass';
+
+/** Only a class has a declaration, and one that is spelt as `decorated` has its one lifetime decorator already. */
+export const isDeclared = (provider: Provider, { providers, spelling }: Registration): boolean =>
+  provider.depsAs === 'declared' && provider.kind === 'class' && provider === providers[0] && spelling !== 'decorated';
 
 export function describeDependency({ form, key, args, forwardRef }: Dependency): string {
   const name = forwardRef ? `forwardRef(${key})` : key;
   if (form === 'scope') return 'Scope';
   if (form === 'signal') return 'ScopeSignal';
+  if (form === 'consumer') return 'Consumer';
   if (form === 'key') return name;
   if (form === 'ownedFactory') return `factory(owned(${name}), [${args}])`;
   if (form === 'factory') return `factory(${name}, [${args}])`;
   return `${form}(${[name, ...args].join(', ')})`;
 }
 
-export function describeGraph({ registrations, origin, mocked, disguises }: Graph): string {
+export function describeGraph({ registrations, disguises, ...settings }: Graph): string {
   const fields = (values: object) =>
     Object.entries(values).flatMap(([name, value]) => (value ? [value === true ? name : `${name}=${value}`] : []));
   const lines = registrations.flatMap(({ key: _key, layer, lifetime, providers, ...options }) =>
@@ -150,9 +182,7 @@ export function describeGraph({ registrations, origin, mocked, disguises }: Grap
       ].join(' '),
     ),
   );
-  return [
-    fields({ origin, mocked }).join(' '),
-    ...lines,
-    ...disguises.map((each) => `disguise ${fields(each).join(' ')}`),
-  ].join('\n');
+  return [fields(settings).join(' '), ...lines, ...disguises.map((each) => `disguise ${fields(each).join(' ')}`)].join(
+    '\n',
+  );
 }

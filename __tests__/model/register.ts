@@ -2,19 +2,11 @@
 import { Container, scoped, singleton, transient } from 'tenure-di';
 import type { ContainerOptions } from 'tenure-di';
 import { nameUsed } from './disguises';
-import { keyOf, realDependency } from './keys';
+import { classAsKey, keyOf } from './keys';
 import { ARGUMENTS } from './program';
 import type { Graph, Layer, Provider, Registration } from './program';
-
-export interface Cast {
-  /** The fields of a provider, apart from `deps` and the registration's options. */
-  provider(provider: Provider, registration: Registration): object;
-  value(provider: Provider, registration: Registration): { value: unknown; dispose?: unknown };
-  /** The value that overrides the graph's mocked key. */
-  mock(): unknown;
-  /** Called if something runs that an override has replaced. */
-  replacedRan(key: string): void;
-}
+import { realProvider } from './providers';
+import type { Cast } from './providers';
 
 const DECORATORS: Record<string, (options: any) => (target: any) => void> = { singleton, scoped, transient };
 const DO_NOTHING = { useFactory: (inner: unknown): unknown => inner };
@@ -24,13 +16,19 @@ const isOverride = ({ spelling }: Registration) => spelling?.startsWith('overrid
 export function createRoot(options: ContainerOptions, graph: Graph, cast: Cast): Container {
   const { origin } = graph;
   const writer = new Writer(graph, 0, cast);
-  let root = new Container(options);
+  let root = new Container({
+    ...options,
+    ...(graph.sealsByKey && { sealing: 'byKey' }),
+    ...(graph.unwrapsErrors && { wrapErrors: false }),
+  });
   for (const name of ARGUMENTS) root.supplied(keyOf(name));
   root.supplied(keyOf('C'), { in: 'outer' });
   if (graph.mocked) root.override(keyOf(graph.mocked), { useValue: cast.mock() });
   writer.disguise(root, true);
 
-  const registrations = graph.registrations.filter(({ layer }) => layer === 0);
+  const registrations = graph.registrations.filter(
+    ({ layer, unregistered, madeAt }) => layer === 0 && !unregistered && !madeAt,
+  );
   // A fork only borrows the values that its original owns, so it is made before the first.
   const firstValue = registrations.findIndex(({ lifetime }) => lifetime === 'value');
   const early = registrations.splice(0, firstValue < 0 ? Infinity : firstValue);
@@ -54,6 +52,12 @@ export function createRoot(options: ContainerOptions, graph: Graph, cast: Cast):
   writer.addAliases(root);
   writer.disguise(root, false);
   return root;
+}
+
+export function registerLate(root: Container, registration: Registration, graph: Graph, cast: Cast): void {
+  const writer = new Writer(graph, 0, cast);
+  writer.declare(root, registration);
+  writer.complete(root, registration);
 }
 
 export function fillChild(child: Container, graph: Graph, cast: Cast): Container {
@@ -108,7 +112,7 @@ class Writer {
     if (spelling === 'decorated' || spelling === 'overrideOfDecorated') {
       const { useClass = class {}, ...options } = fields;
       DECORATORS[lifetime]({ ...options, ...placement, provides: key })(useClass);
-      container.register(useClass);
+      container.register(classAsKey(useClass, `${providers[0].label} itself`));
     } else if (spelling === 'aliased') {
       const target = keyOf(`${providers[0].label} itself`);
       container[lifetime](target, fields).alias(key, target, placement);
@@ -155,13 +159,10 @@ class Writer {
 
   /** A provider that must never run. Its `init` would make `start` build it. */
   private replaced({ key }: Registration): object {
-    return { useFactory: () => this.cast.replacedRan(key), init: () => {} };
+    return { useFactory: () => this.cast.fail(`what the override of ${key} replaced has run`), init: () => {} };
   }
 
   private fieldsOf(provider: Provider, registration: Registration): object {
-    return {
-      ...this.cast.provider(provider, registration),
-      deps: provider.deps.map((dependency) => realDependency(dependency, this.graph)),
-    };
+    return realProvider(provider, registration, this.graph, this.cast);
   }
 }

@@ -7,6 +7,7 @@ import { Oracle } from './oracle';
 import { probeWiring } from './probe';
 import { describeGraph } from './program';
 import type { Program, Step } from './program';
+import { madeFirst, probeSealing } from './sealing';
 import { Steps } from './steps';
 import { World } from './world';
 
@@ -20,7 +21,9 @@ export interface Conditions {
 /** Throws the program's story if it broke a property. */
 export async function run(program: Program, conditions: Conditions, tally: Tally): Promise<void> {
   const journal = new Journal(tally);
-  probeWiring(program.graph, conditions.jit, journal);
+  const { sealsByKey } = program.graph;
+  probeWiring(sealsByKey ? madeFirst(program.graph) : program.graph, conditions.jit, journal);
+  if (sealsByKey) probeSealing(program, conditions.jit, journal);
   await play(program, conditions, journal);
   if (!journal.violation) return;
   const story = journal.events.slice(0, journal.violatedAt).map(({ text }) => text);
@@ -69,8 +72,9 @@ export async function play({ graph, steps }: Program, conditions: Conditions, jo
   try {
     const actor = new Steps(graph, new World(oracle, clock, journal), jit);
     actor.openFirstScopes();
-    for (const step of steps) {
+    for (const [index, step] of steps.entries()) {
       if (journal.violation) break;
+      actor.registerWhatIsDue(index + 1);
       actor[step.action](step);
       if (steady || step.pause !== 'none') await pause(step);
     }

@@ -2,13 +2,15 @@
 import type { Container, Outcome, Scope, TenureError } from 'tenure-di';
 import { GRACE, TIMEOUT } from './clock';
 import { nameUsed } from './disguises';
-import { keyOf, realDependency } from './keys';
+import { keyOf } from './keys';
 import { Place } from './ledger';
 import type { Journal, Thing } from './ledger';
 import type { Delivery, Oracle } from './oracle';
 import { describeDependency } from './program';
 import type { Action, Disposer, Graph, ScopeName, Step } from './program';
-import { createRoot, fillChild } from './register';
+import { realDependency } from './providers';
+import type { Cast } from './providers';
+import { createRoot, fillChild, registerLate } from './register';
 import type { World } from './world';
 
 /** Recent things are picked more often, so that steps build on each other. */
@@ -20,6 +22,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
   readonly root = new Place('root', 'container');
   private readonly oracle: Oracle;
   private readonly journal: Journal;
+  private readonly cast: Cast;
   private readonly foreign: { thing: Thing; cancel?: () => void }[] = [];
 
   constructor(
@@ -29,18 +32,24 @@ export class Steps implements Record<Action, (step: Step) => void> {
   ) {
     this.oracle = world.oracle;
     this.journal = world.journal;
+    this.cast = world.castFor(this.root);
     const onWarning = (warning: TenureError) => {
       if (warning.code === 'SUSPECT_REGISTRATION' && childMayBeWarned(graph)) {
         this.journal.count('warning about a child');
         return this.journal.note(`  warning ${warning.code} ${warning.path}`, 'warning');
       }
-      // A build that `start` gave up waiting for has nobody else to tell.
-      const late = this.oracle.timedOut
-        ? [...this.oracle.reasonsToFail(this.oracle.callerIn(this.root), 'direct'), 'SCOPE_DISPOSED']
-        : [];
+      // A build that `start` gave up waiting for has nobody else to tell, nor has an error that an unwrapped one hides.
+      const late =
+        this.oracle.timedOut || graph.unwrapsErrors
+          ? [
+              ...this.oracle.reasonsToFail(this.oracle.callerIn(this.root), 'direct'),
+              'SCOPE_DISPOSED',
+              'a wrapped error',
+            ]
+          : [];
       this.oracle.refused('onWarning', warning, ['DISPOSAL_FAILED', ...late]);
     };
-    const container = createRoot({ jit, scopes: ['outer', 'inner'], onWarning }, graph, world.castFor(this.root));
+    const container = createRoot({ jit, scopes: ['outer', 'inner'], onWarning }, graph, this.cast);
     this.journal.count(`origin ${graph.origin}`);
     if (graph.mocked) this.journal.count('mocked supplied key');
     for (const { kind } of graph.disguises) this.journal.count(`disguise ${kind}`);
@@ -52,6 +61,23 @@ export class Steps implements Record<Action, (step: Step) => void> {
     const hasChild = this.graph.registrations.some(({ layer }) => layer === 1);
     const outer = this.openScope(hasChild ? this.openChild(this.root)! : this.root, 'outer', 0)!;
     this.openScope(outer, 'inner', 1);
+  }
+
+  /** Makes the late registrations that come before the step of this number. */
+  registerWhatIsDue(number: number): void {
+    for (const registration of this.graph.registrations) {
+      if (registration.madeAt !== number || this.mayLackKeys) continue;
+      try {
+        registerLate(this.root.real as Container, registration, this.graph, this.cast);
+      } catch (error) {
+        this.journal.fail(7, `no plan has looked at ${registration.key}, but it was refused: ${error}`);
+      }
+    }
+  }
+
+  /** A root that tears down takes no more registrations, so the steps that would need them are left out. */
+  private get mayLackKeys(): boolean {
+    return this.graph.sealsByKey === true && this.root.real!.disposed;
   }
 
   resolve(step: Step): void {
@@ -110,6 +136,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
   }
 
   start(step: Step): void {
+    if (this.mayLackKeys) return;
     const place = this.placeOf(step).container;
     const label = `start ${place.label}`;
     const options = step.variant % 4 === 3 ? { timeout: TIMEOUT } : undefined;
@@ -129,7 +156,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
 
   validate(step: Step): void {
     const place = this.placeOf(step).container;
-    if (place.real!.disposed) return;
+    if (place.real!.disposed || this.mayLackKeys) return;
     const accepted = this.attempt(`validate ${place.label}`, ['INVALID_GRAPH'], () =>
       (place.real as Container).validate(),
     );
@@ -287,6 +314,7 @@ export class Steps implements Record<Action, (step: Step) => void> {
   }
 
   private ask(step: Step, delivery: Delivery, place = this.placeOf(step)): void {
+    if (this.mayLackKeys) return;
     const { dependency } = step;
     const caller = this.oracle.callerIn(place);
     const got = (value: unknown) => this.oracle.resolved(caller, dependency, value, delivery);
@@ -298,14 +326,14 @@ export class Steps implements Record<Action, (step: Step) => void> {
     if (delivery === 'promised') {
       return this.oracle.expect(
         caller.label,
-        place.real!.resolveAsync(realDependency(dependency, this.graph)),
+        place.real!.resolveAsync(realDependency(dependency, this.graph, this.cast)),
         got,
         refused,
       );
     }
     let value: unknown;
     try {
-      value = place.real!.resolve(realDependency(dependency, this.graph));
+      value = place.real!.resolve(realDependency(dependency, this.graph, this.cast));
     } catch (error) {
       return refused(error);
     }

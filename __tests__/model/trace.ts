@@ -1,9 +1,13 @@
 /** What a program sees, in a form that does not depend on how many microtasks an operation takes. */
 import { byLabel, schedulerByLabel } from './clock';
+import { keyed } from './keys';
 import { Journal } from './ledger';
 import type { Event } from './ledger';
 import type { Program, Provider } from './program';
 import { play } from './run';
+
+/** Whether the copy of the package in this bundle is from before `keyed`, and the features that came with it. */
+export const IS_OLDER = keyed === undefined;
 
 const END: Event = { kind: 'turn', text: '(the end)' };
 
@@ -25,7 +29,10 @@ export async function traceOf(program: Program, jit: boolean): Promise<Event[]> 
 /** A call that its maker does not wait for races with the rollback of a failed build, and microtasks pick the winner. */
 function withoutTies({ graph, steps }: Program): Program {
   const providers = graph.registrations.flatMap((each) => each.providers);
-  if (!providers.some(({ fails }) => fails.build || fails.init) || !providers.some(callsWithoutWaiting)) {
+  if (
+    !providers.some(({ fails }) => fails.build || fails.initSync || fails.init) ||
+    !providers.some(callsWithoutWaiting)
+  ) {
     return { graph, steps };
   }
   const copy = structuredClone(graph);

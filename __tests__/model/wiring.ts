@@ -1,5 +1,5 @@
 /** The rules of wiring, stated apart from the planner: which registration a key means, and which graphs are faulty. */
-import { givesFunction, SUPPLIED } from './program';
+import { givesFunction, isMember, SUPPLIED } from './program';
 import type { Dependency, Graph, Layer, Registration } from './program';
 
 export const WIRING_CODES = ['NOT_REGISTERED', 'CIRCULAR_DEPENDENCY', 'CAPTIVE_DEPENDENCY', 'INVALID_REGISTRATION'];
@@ -28,8 +28,12 @@ export function lookUp(graph: Graph, key: string, layer: Layer): Registration[] 
 export const everyRegistrationOf = (key: string): Dependency => ({ form: 'all', key, args: [], forwardRef: false });
 
 export const keysOf = (graph: Graph, layer: Layer): string[] => [
-  ...new Set(graph.registrations.filter((each) => each.layer <= layer).map((each) => each.key)),
+  ...new Set(graph.registrations.filter((each) => each.layer <= layer && !each.unregistered).map((each) => each.key)),
 ];
+
+/** What `keyed` chooses among, in the order of registration: the root's, then the child's. */
+export const membersOf = (graph: Graph, layer: Layer): string[] =>
+  [...new Set([...keysOf(graph, 0), ...keysOf(graph, layer)])].filter(isMember);
 
 // What is within reach of a consumer, as bits.
 const CAN = { scope: 1, outer: 2, inner: 4, A: 8, B: 16, child: 32 };
@@ -52,12 +56,17 @@ export function findFault(graph: Graph, layer: Layer, dependencies: Dependency[]
 
   function follow(dependency: Dependency, reach: number): Fault | undefined {
     const { form, key, args } = dependency;
-    if (form === 'scope' || form === 'signal') return undefined;
+    if (form === 'scope' || form === 'signal' || form === 'consumer') return undefined;
+    if (form === 'keyed') {
+      const members = membersOf(graph, reach & CAN.child ? 1 : 0);
+      return firstOf(members, (member) => visit(find(member, reach)[0], dependency, reach, 0));
+    }
     const found = find(key, reach);
     if (form === 'all') return firstOf(found, (each) => visit(each, dependency, reach, 0));
     if (found.length === 0) return form === 'optional' ? undefined : { kind: 'missing', dependency };
     if (found[0].multi) return { kind: 'missing', dependency };
-    if (form === 'key' || form === 'optional' || form === 'lazy') return visit(found[0], dependency, reach, 0);
+    if (form === 'key' || form === 'optional' || form === 'lazy' || form === 'create')
+      return visit(found[0], dependency, reach, 0);
 
     // What a handle or a factory builds is what the name stands for.
     const [target] = find(behindAliases(key, reach), reach);
@@ -91,6 +100,7 @@ export function findFault(graph: Graph, layer: Layer, dependencies: Dependency[]
     visits.set(id, 'open');
     for (const provider of registration.providers) {
       for (const next of provider.deps) {
+        if (next.form === 'consumer' && lifetime !== 'transient') return { kind: 'misfit', dependency: next };
         if (givesFunction(next)) walks.push({ dependency: next, reach });
         else if (!(isPlain(next) && args & bitsOf([behindAliases(next.key, reach)]))) {
           const fault = follow(next, reach);
@@ -107,6 +117,25 @@ export function findFault(graph: Graph, layer: Layer, dependencies: Dependency[]
 
 export function findFaultInLayer(graph: Graph, layer: Layer): Fault | undefined {
   return findFault(graph, layer, keysOf(graph, layer).map(everyRegistrationOf));
+}
+
+/** The keys that a plan of `dependency` looks up, found or not. With `keyed` among them, it has looked for every member. */
+export function keysLookedAt(graph: Graph, layer: Layer, dependency: Dependency): Set<string> {
+  const keys = new Set<string>();
+  const visited = new Set<string>();
+  function follow({ form, key, args }: Dependency, from: Layer): void {
+    for (const name of args) keys.add(name);
+    if (form === 'keyed') keys.add('keyed');
+    for (const name of form === 'keyed' ? membersOf(graph, from) : [key]) {
+      if (visited.has(name + from)) continue;
+      visited.add(name + from);
+      keys.add(name);
+      for (const { lifetime, layer: own, providers } of lookUp(graph, name, from))
+        for (const next of providers.flatMap(({ deps }) => deps)) follow(next, lifetime === 'singleton' ? own : from);
+    }
+  }
+  follow(dependency, layer);
+  return keys;
 }
 
 function firstOf<T>(items: T[], check: (item: T) => Fault | undefined): Fault | undefined {

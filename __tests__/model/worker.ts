@@ -1,10 +1,11 @@
 /** The child process that checks a batch of programs on one engine. launch.ts starts it. */
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
-import { programs } from './generators';
+import { programsOf } from './generators';
 import type { Batch, Job, Report } from './launch';
-import { compareWithUndisguised } from './law';
+import { compareWithMadeFirst, compareWithUndisguised } from './law';
 import type { Tally } from './ledger';
+import { MIXES, OLDER_MIXES } from './mixes';
 import { describeGraph } from './program';
 import { run } from './run';
 import { describeDifference, firstDifference, traceOf } from './trace';
@@ -32,10 +33,11 @@ async function check({ engine, seed, count }: Batch): Promise<Report> {
   const jit = engine === 'compiled';
   generated = 0;
   let shrinking = false;
-  const property = fc.asyncProperty(programs, fc.scheduler(), async (program, scheduler) => {
+  const property = fc.asyncProperty(programsOf(MIXES), fc.scheduler(), async (program, scheduler) => {
     try {
       await run(program, { scheduler, jit }, shrinking ? {} : tally);
       if (program.graph.disguises.length > 0) await compareWithUndisguised(program, jit, shrinking ? {} : tally);
+      if (program.graph.sealsByKey) await compareWithMadeFirst(program, jit, shrinking ? {} : tally);
     } catch (error) {
       shrinking = true;
       throw error;
@@ -50,18 +52,18 @@ async function check({ engine, seed, count }: Batch): Promise<Report> {
 }
 
 async function compare({ engine, seed, count }: Batch, other: string): Promise<Report> {
-  const otherTraceOf: typeof traceOf = createRequire(__filename)(other).traceOf;
+  const copy: { traceOf: typeof traceOf; IS_OLDER: boolean } = createRequire(__filename)(other);
   const jit = engine === 'compiled';
   const tally = { 'event compared': 0, 'generated function': 0, 'generated function, other copy': 0 };
   const differences = { count: 0, stories: [] as string[] };
   let number = 0;
-  const property = fc.asyncProperty(programs, async (program) => {
+  const property = fc.asyncProperty(programsOf(copy.IS_OLDER ? OLDER_MIXES : MIXES), async (program) => {
     number++;
     generated = 0;
     const ours = await traceOf(program, jit);
     tally['generated function'] += generated;
     generated = 0;
-    const theirs = await otherTraceOf(program, jit);
+    const theirs = await copy.traceOf(program, jit);
     tally['generated function, other copy'] += generated;
     tally['event compared'] += ours.length;
     const at = firstDifference(ours, theirs);

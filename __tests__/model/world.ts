@@ -1,11 +1,12 @@
 /** The users' code of a program: constructors, factories, `init` and disposers that tell the oracle what they see. */
 import type { Outcome, Scope, TenureError } from 'tenure-di';
 import type { Clock } from './clock';
+import { memberNameOf } from './keys';
 import type { Callable, Handle, Journal, Place, Supplies, Thing } from './ledger';
 import type { Delivery, Oracle } from './oracle';
-import { describeDependency, forwards } from './program';
+import { describeDependency, forwards, isDeclared } from './program';
 import type { Disposer, Provider, Registration } from './program';
-import type { Cast } from './register';
+import type { Cast } from './providers';
 
 /** Instances stop calling their functions beyond this, or a factory that calls itself would never end. */
 const MOST_INNER_CALLS = 6;
@@ -35,7 +36,7 @@ export class World {
         forwards(provider) ? this.forwarder(provider, registration) : this.maker(provider, registration),
       value: (provider, registration) => this.value(provider, registration, container),
       mock: () => (this.oracle.owners.mock = this.borrowed('mock')).object,
-      replacedRan: (key) => this.journal.fail(3, `what the override of ${key} replaced has run`),
+      fail: (problem) => this.journal.fail(3, problem),
     };
   }
 
@@ -72,14 +73,18 @@ export class World {
     return (started instanceof Promise ? started.then(wait) : wait()).then(finish);
   }
 
-  /** Calls a `lazy`, `factory` or `shared` function. An error is thrown on only if `passOn` says so. */
+  /** Calls a `lazy`, `factory`, `keyed` or `shared` function. An error is thrown on only if `passOn` says so. */
   call(callable: Callable, variant: number, delivery: Delivery, passOn: boolean): Promise<unknown> | undefined {
     const { oracle } = this;
     const { dependency, holder, real } = callable;
     const label = `${holder.label} calls ${describeDependency(dependency)}${delivery === 'promised' ? '.async' : ''}`;
     const argument = (key: string) => (dependency.form === 'shared' ? this.ids[variant % 2] : this.borrowed(key));
     const args: Supplies = new Map(dependency.args.map((key) => [key, argument(key)]));
-    const values = [...args.values()].map((thing) => thing.object);
+    const isKeyed = dependency.form === 'keyed';
+    const values = isKeyed ? [memberNameOf(dependency.key)] : [...args.values()].map((thing) => thing.object);
+    const isUnknown = isKeyed && !real.has!(values[0]);
+    if (isUnknown) this.journal.count('call of keyed with an unknown name');
+    if (isUnknown && passOn) oracle.askedForUnknownName = true;
     const building = oracle.things.findIndex(({ state }) => state === 'building');
     const call: { from: number; to?: number } = { from: building < 0 ? oracle.things.length : building };
     holder.openCalls.add(call);
@@ -90,7 +95,8 @@ export class World {
     const refused = (error: unknown) => {
       if ((error as TenureError).code === 'SCOPE_DISPOSED') call.to = oracle.things.length;
       else holder.openCalls.delete(call);
-      if (!passOn) oracle.refused(label, error, oracle.reasonsToFail(holder, delivery));
+      if (!passOn)
+        oracle.refused(label, error, isUnknown ? ['NOT_REGISTERED'] : oracle.reasonsToFail(holder, delivery));
     };
     this.journal.note(`  ${label}(${[...args.values()].map((thing) => thing.label)})`);
 
@@ -146,9 +152,10 @@ export class World {
 
   private maker(provider: Provider, registration: Registration): object {
     const { oracle, clock, journal } = this;
-    const { kind, init, disposer } = provider;
+    const { kind, initSync, init, disposer } = provider;
     const level = registration.providers.indexOf(provider);
     const buildFails = failing(provider.fails.build);
+    const initSyncFails = failing(provider.fails.initSync);
     const initFails = failing(provider.fails.init);
     const disposeFails = failing(provider.fails.dispose);
     const disposalOf = (thing: Thing): Disposal => ({
@@ -166,6 +173,9 @@ export class World {
       journal.count(level ? 'build of a wrapper' : `build of a ${registration.lifetime}`);
       journal.count(`build by ${kind}`);
       if (registration.spelling) journal.count(`build spelt as ${registration.spelling}`);
+      if (provider.depsAs === 'object') journal.count('build with an object of deps');
+      if (isDeclared(provider, registration)) journal.count('build with declared deps');
+      if (registration.madeAt) journal.count('build of a late registration');
       if (registration.layer) journal.count('build in a child container');
       if (level) thing.inner = oracle.take(thing, args.shift(), 'direct', false);
       provider.deps.forEach((dependency, index) => oracle.given(thing, dependency, args[index], 'direct'));
@@ -175,7 +185,7 @@ export class World {
       if (buildFails()) throw oracle.inject(kind === 'class' ? 'constructor' : kind, thing);
       thing.owed = isOwed(provider);
       this.equip(thing, disposer, disposalOf(thing));
-      if (!init) thing.state = 'ready';
+      if (!init && !initSync) thing.state = 'ready';
       if (kind === 'asyncFactory') journal.note(`  built ${thing.label}`);
       return thing.object;
     };
@@ -215,6 +225,17 @@ export class World {
         } catch (error) {
           return abandon(thing, error);
         }
+      };
+    }
+
+    if (initSync) {
+      fields.initSync = (object: object) => {
+        const thing = oracle.thingOf(object)!;
+        if (thing.state !== 'building' || thing.initBegan) journal.fail(3, `the initSync of ${thing.label} came late`);
+        journal.note(`  initSync of ${thing.label}`);
+        journal.count('initSync');
+        if (initSyncFails()) abandon(thing, oracle.inject('initSync', thing));
+        if (!init) thing.state = 'ready';
       };
     }
 
