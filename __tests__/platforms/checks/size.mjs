@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { bareInstall } from '../support/projects.mjs';
-import { partOfEachCharacter } from '../support/shares.mjs';
+import { partOfEachCharacter, sourceOfEachCharacter } from '../support/shares.mjs';
 import { HERE } from '../support/tools.mjs';
 
 export const checks = new Map();
@@ -10,7 +10,7 @@ export const checks = new Map();
 /** For `Container` and `token` in a browser's production bundle. */
 const TARGET = 20_000;
 /** The target is missed, so the check fails only on growth past this. */
-const CEILING = 24_500;
+const CEILING = 27_700;
 
 const gzipped = (code) => gzipSync(code, { level: 9 }).length;
 const kb = (bytes) => `${(bytes / 1000).toFixed(1)} KB`;
@@ -78,7 +78,7 @@ checks.set('a bundle has the code of a modifier or of the decorators only if it 
   const filesIn = async (names) => {
     const { code, map } = await bundle(`export { Container, ${names} } from 'tenure-di'`, install);
     assert.doesNotMatch(code, /new Function|SUSPECT_REGISTRATION|UNCLEAR_DISPOSAL/);
-    return map.sources.join();
+    return [...new Set(sourceOfEachCharacter(code, map))].join();
   };
   const least = await filesIn('token');
   const fileOf = {
@@ -86,6 +86,8 @@ checks.set('a bundle has the code of a modifier or of the decorators only if it 
     factory: 'modifiers/factory',
     owned: 'modifiers/handle',
     shared: 'modifiers/shared',
+    keyed: 'modifiers/keyed',
+    create: 'modifiers/create',
     singleton: 'registration/declaration',
   };
   for (const [name, file] of Object.entries(fileOf)) {

@@ -18,14 +18,19 @@ function partOf(source = '') {
   return file && PARTS.find(([, pattern]) => pattern.test(file))[0];
 }
 
-/** The name of a part for each character of `code`. Text with a space in it is a message. */
-export function partOfEachCharacter(code, map) {
+/** The source file of each character of `code`. A map's own list also has the files that the bundler dropped. */
+export function sourceOfEachCharacter(code, map) {
   const sourceMap = new SourceMap(map);
-  const parts = code
+  return code
     .split('\n')
     .flatMap((text, line) =>
-      Array.from({ length: text.length + 1 }, (_, column) => partOf(sourceMap.findEntry(line, column).originalSource)),
+      Array.from({ length: text.length + 1 }, (_, column) => sourceMap.findEntry(line, column).originalSource),
     );
+}
+
+/** The name of a part for each character of `code`. Text with a space in it is a message. */
+export function partOfEachCharacter(code, map) {
+  const parts = sourceOfEachCharacter(code, map).map((source) => partOf(source));
   const file = ts.createSourceFile('bundle.js', code, ts.ScriptTarget.Latest);
   (function markMessages(node) {
     const isText = ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node);
