@@ -3,7 +3,7 @@ const FRAMES_SHOWN_OF_A_BUNDLE = 15;
 
 /** The frame in which a stack was taken, as V8 or another engine writes it, up to the package's own folder. */
 const OWN_FOLDER =
-  /(?:\(|@(?=\w+:)|^at (?!.*\())(.*[\\/])(?:ownership[\\/]settings\.ts|(?<=dist.cjs.)core\.js|(?<=dist.esm.)chunk-\w+\.mjs):\d+:\d+\)?$/;
+  /(?:\(|@(?=\w+:)|^at (?!.*\())(.*[\\/])(?:ownership[\\/]settings\.ts|(?<=dist.(?:cjs|esm|production).)chunk-\w+\.m?js):\d+:\d+\)?$/;
 
 /** The first frames of a recorded stack that are neither this package's nor Node's. */
 export function callersIn(stack: string | undefined): string[] {
