@@ -119,7 +119,7 @@ export class Container extends Scope {
   register(...classes: ClassKey<unknown>[]): this {
     const registry = runtimeBehind(this).edit(classes[0]);
     const registrations = readClasses(classes);
-    for (const { key } of registrations) runtimeBehind(this).edit(key);
+    runtimeBehind(this).refuseSealedReach(registrations, classes);
     for (const registration of registrations) add(this, registry, registration);
     for (const target of classes) registry.roots.push(target);
     return this;

@@ -1,4 +1,4 @@
-import { lazy } from 'tenure-di';
+import { lazy, Scope } from 'tenure-di';
 import {
   A,
   B,
@@ -55,4 +55,18 @@ test('the errors that the original cannot carry become warnings', async () => {
     .singleton(C, { useAsyncFactory: throwing(second) });
   expect(await rejectionOf(starting.start())).toBe(boom);
   expect(warnings.map(({ errors, cause }) => errors?.[0] ?? cause)).toEqual([inRollback, second]);
+});
+
+test("what a factory adds to one of Tenure's errors stays on it", () => {
+  const app = unwrapped().transient(A, {
+    deps: [Scope],
+    useFactory: (scope) =>
+      throwing(
+        Object.assign(
+          thrownBy(() => scope.resolve(B)),
+          { status: 503 },
+        ),
+      )(),
+  });
+  expect(expectThrow(() => app.resolve(A), 'NOT_REGISTERED', ['A', 'B'])).toMatchObject({ status: 503 });
 });

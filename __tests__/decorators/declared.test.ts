@@ -99,3 +99,22 @@ test('a provider keeps the fields that it has from a class', async () => {
   await app.withScope((scope) => [scope.resolve(A), scope.resolve(create(Job, new Provider()))]);
   expect(disposed).toEqual(['by provider', 'by provider']);
 });
+
+test('with sealing by key, a class that would bring in a sealed key is refused', () => {
+  @singleton({ provides: named('tool', 'late') })
+  class Late {}
+  @singleton({ deps: [Late] })
+  class User extends Plain {}
+  const app = container({ sealing: 'byKey' });
+  expect(app.resolve(keyed('tool')).names).toEqual([]);
+  expectThrow(() => app.register(User), 'CONTAINER_SEALED', ['tool["late"]']);
+  expect(app.has(User)).toBe(false);
+});
+
+test("create keeps a decorator's factory, unless the provider has a way of its own", () => {
+  @transient({ useFactory: () => Object.assign(new Job(), { byFactory: true }), initSync: (it) => (it.hooked = true) })
+  class Job {}
+  const app = container();
+  expect({ ...app.resolve(create(Job, { dispose: false })) }).toEqual({ byFactory: true, hooked: true });
+  expect({ ...app.resolve(create(Job, { useFactory: () => new Job() })) }).toEqual({});
+});

@@ -34,8 +34,8 @@ describe.each(['jit', 'interpreter'])('%s', (engine) => {
     expect(bytes).toBeLessThan(300_000);
   });
 
-  test('a million created jobs with an inline function keep less than a pointer each', () => {
-    // Each round is planned anew and filed in weak tables, so this case is allowed more than those above.
+  test('100,000 created jobs with an inline function keep no plan', () => {
+    // Each round is planned anew, and the weak tables keep their capacity. Keeping the plans would be over 50,000,000.
     expect(run('created jobs with an inline function', 48).bytes).toBeLessThan(4_000_000);
   });
 

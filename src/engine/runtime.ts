@@ -8,9 +8,10 @@ import { check } from '../plan/check';
 import { Planner } from '../plan/planner';
 import { invalidGraph } from '../plan/problems';
 import type { Step } from '../plan/step';
+import { Catalog } from '../registration/catalog';
 import { isDependency, keyAdvice, keyUnder } from '../registration/dependencies';
-import { isKey } from '../registration/keys';
-import type { Registration } from '../registration/registration';
+import { isKey, type Key } from '../registration/keys';
+import { membersOf, type Registration } from '../registration/registration';
 import { Registry } from '../registration/registry';
 import { routeOf, type Route, type RouteHost } from './route';
 import { staticWarnings } from './static-warnings';
@@ -85,6 +86,18 @@ export class Runtime implements RouteHost {
     );
   }
 
+  /** Refuses a `register` that would reach a decorated class whose key, or the key that it provides, is sealed. */
+  refuseSealedReach(registrations: readonly Registration[], classes: readonly Key[]): void {
+    for (const { key } of registrations) this.edit(key);
+    if (!this.sealedBy) return;
+    const extended = this.registry.copy();
+    for (const registration of registrations) extended.add({ ...registration });
+    extended.roots.push(...classes);
+    const [before, after] = [this.registry, extended].map((each) => new Catalog(each, this.planner.parent?.catalog));
+    for (const key of after.keys())
+      if (membersOf(after.get(key)).length !== membersOf(before.get(key)).length) this.edit(key);
+  }
+
   /** Until the container is in use, nothing in its plan need be kept. */
   private notePlanIsStale(): void {
     if (!this.sealedBy) this.knownPlanner = undefined;
@@ -117,7 +130,9 @@ export class Runtime implements RouteHost {
   }
 
   private warnOfPlan({ catalog }: Planner): void {
-    if (WARNINGS) for (const [warning, { use }] of catalog.warnings) this.settings.warnOnce(warning, use);
+    if (WARNINGS)
+      for (const [warning, { use }] of catalog.lineage().flatMap(({ warnings }) => warnings))
+        this.settings.warnOnce(warning, use);
   }
 
   /** A fork of a child container has copies of its parents' registries, which are as much its own. */

@@ -103,9 +103,11 @@ export function extendPath(
     const seen = new Set<unknown>();
     trail = trail.slice(0, trail.findIndex(({ key }) => seen.size === seen.add(key).size) + 1 || undefined);
   }
-  return new TenureError(error.code, report.problem, report.fix, {
+  const { code, path: _, errors: __, ...addedByUser } = error;
+  const copy = new TenureError(code, report.problem, report.fix, {
     ...report,
     trail,
     errors: [...(report.errors ?? []), ...others],
   });
+  return Object.assign(copy, addedByUser);
 }

@@ -42,17 +42,15 @@ export const create = /* @__PURE__ */ defineModifier(
   } as Create,
 );
 
+const SOURCES = ['useClass', 'useFactory', 'useAsyncFactory'];
+
 /** A decorated class is made as its decorator says, whatever its lifetime there, unless the provider says otherwise. */
 function withDeclaredFields(target: unknown, provider: unknown): unknown {
   const options = decoratorReader()?.notesOf(target)?.options;
   if (options === undefined || (provider !== undefined && (typeof provider !== 'object' || provider === null)))
     return provider;
-  const taken = [
-    'initSync',
-    'init',
-    'dispose',
-    ...(provider ? [] : ['deps', 'useClass', 'useFactory', 'useAsyncFactory']),
-  ];
+  if (provider && SOURCES.some((field) => field in provider)) return provider;
+  const taken = [...SOURCES, 'deps', 'initSync', 'init', 'dispose'];
   // The provider is the prototype, since it may have fields from a class of its own.
   const fields = Object.create(provider ?? {}) as Record<string, unknown>;
   for (const field of taken) if (field in options && !(field in fields)) fields[field] = options[field];
@@ -99,6 +97,7 @@ function dependenciesOf(modifier: ModifierData): readonly unknown[] {
 function isSameRegistration(a: Registration, b: Registration): boolean {
   return (
     (['recipe', 'initSync', 'init', 'dispose'] as const).every((field) => a[field] === b[field]) &&
+    a.warnings?.length === b.warnings?.length &&
     !a.depNames === !b.depNames &&
     isSameList(a.depNames ?? [], b.depNames ?? []) &&
     isSameList(a.deps, b.deps)

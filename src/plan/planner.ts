@@ -154,12 +154,12 @@ export class Planner {
 
   /** The step for a transient that no registry holds. It is kept only as long as the registration is. */
   stepOfUnregistered(registration: Registration): Step {
+    if (WARNINGS) this.catalog.noteWarningsOf(registration);
     if (this.consumerFor(registration)) return this.bind(registration, NONE);
     const known = this.unregistered?.get(registration);
     if (this.isCurrent(known)) return known;
     const step = this.newStep(registration, NONE);
     (this.unregistered ??= new WeakMap()).set(registration, step);
-    if (WARNINGS) this.catalog.noteWarningsOf(registration);
     return step;
   }
 
