@@ -35,10 +35,10 @@ import { Registry } from './registration/registry';
 import { KIND } from './registration/symbols';
 import { Scope } from './scope';
 
-/** A set of registrations that `use` applies once a container. */
+/** A function that registers things. `use` runs it at most once for each container. */
 export type Module = (container: Container) => unknown;
 
-/** Holds registrations and owns singletons. It is also the outermost `Scope`, though nothing scoped lives in it. */
+/** Holds registrations and owns singletons. It is also the outermost `Scope`, but cannot resolve scoped keys. */
 export class Container extends Scope {
   /** @internal Unlike `Scope`, it is an ordinary key. */
   static override readonly [KIND] = undefined;
@@ -51,7 +51,7 @@ export class Container extends Scope {
     super(runtime.owner);
   }
 
-  /** One instance, owned by this container. */
+  /** Registers a key with one instance, which this container owns and disposes. */
   singleton<
     K extends Key,
     D extends Deps = [],
@@ -64,7 +64,7 @@ export class Container extends Scope {
     return this;
   }
 
-  /** One instance for each scope, owned by that scope. */
+  /** Registers a key with one instance for each scope, which that scope owns and disposes. */
   scoped<
     K extends Key,
     D extends Deps = [],
@@ -77,7 +77,10 @@ export class Container extends Scope {
     return this;
   }
 
-  /** A new instance each time, owned by its consumer's owner. */
+  /**
+   * Registers a key with a new instance for each use. An instance has the same owner as the service that it is injected
+   * into, or else belongs to the scope that resolved it.
+   */
   transient<
     K extends Key,
     D extends Deps = [],
@@ -90,7 +93,7 @@ export class Container extends Scope {
     return this;
   }
 
-  /** A ready value. It is borrowed, unless `dispose` hands it to the container. */
+  /** Registers an existing value. The container disposes it only if you set `dispose`. */
   value<K extends Key>(key: K, value: Resolved<K>, options?: ValueOptions<Resolved<K>>): this {
     const registry = registryFor(this, key);
     const registration = readValue(key, value, options);
@@ -103,19 +106,19 @@ export class Container extends Scope {
     return this;
   }
 
-  /** Another name for the instance of `target`. */
+  /** Registers `key` as another name for `target`. Both give the same instance. */
   alias<K extends Key>(key: K, target: Key<Resolved<K>>, options?: Placement): this {
     add(this, registryFor(this, key), readAlias(key, target, options));
     return this;
   }
 
-  /** Declares a value that each scope brings with `supply`. */
+  /** Declares a key whose value each scope is given with `scope.supply`, such as the current user. */
   supplied(key: Key, options?: ScopedFields): this {
     add(this, registryFor(this, key), readSupplied(key, options));
     return this;
   }
 
-  /** Registers decorated classes, and every decorated class that they reach. */
+  /** Registers decorated classes, and every decorated class that they depend on, directly or not. */
   register(...classes: ClassKey<unknown>[]): this {
     const registry = runtimeBehind(this).edit(classes[0]);
     const registrations = readClasses(classes);
@@ -125,7 +128,9 @@ export class Container extends Scope {
     return this;
   }
 
-  /** Wraps a registration, in the same lifetime. The provider gets the inner instance, then its `deps`. */
+  /**
+   * Wraps a key's instance, with the same lifetime. The provider's arguments are the inner instance, then its `deps`.
+   */
   decorate<
     K extends Key,
     D extends Deps = [],
@@ -164,7 +169,7 @@ export class Container extends Scope {
     return this;
   }
 
-  /** An independent, unsealed container with the same registrations and options, and no instances. */
+  /** Copies the registrations and options into an independent container with no instances, ready for `override`. */
   fork(): Container {
     const { registry, settings, owner } = runtimeBehind(this);
     owner.assertNotClosed();
@@ -174,7 +179,10 @@ export class Container extends Scope {
     );
   }
 
-  /** An unsealed container that adds to and shadows this one, shares its singletons, and closes before it. */
+  /**
+   * Makes a container inside this one. It shares this one's singletons, can add or replace registrations for itself,
+   * and is closed when this one closes.
+   */
   createChild(): Container {
     const runtime = runtimeBehind(this);
     const { registry, settings, owner } = runtime;

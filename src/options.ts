@@ -3,20 +3,25 @@ import type { TenureError } from './errors/tenure-error';
 import type { Settings } from './ownership/settings';
 
 export interface ContainerOptions {
-  /** The names that scopes may have, outermost first. An outer scope may not keep what belongs to an inner one. */
+  /**
+   * The names that scopes may have, outermost first. A key of an outer scope cannot depend on one of an inner scope.
+   */
   readonly scopes?: readonly string[];
-  /** Whether hot plans are compiled with `new Function`. The default is off in a browser, and on elsewhere. */
+  /** Whether often-used plans are compiled with `new Function`. The default is off in a browser, and on elsewhere. */
   readonly jit?: boolean;
   /** Records where each scope, handle and lease was opened, and each registration made. It is slow. */
   readonly debug?: boolean;
   /**
-   * When registering ends. By default the first use seals the `whole` container. With `byKey`, a key can be registered,
-   * wrapped or overridden until something that was resolved has looked at it.
+   * When the container stops taking registrations. With `'whole'`, the default, that is at its first use. With
+   * `'byKey'`, each key can be registered, wrapped or overridden until it is first used, directly or as a dependency.
    */
   readonly sealing?: 'whole' | 'byKey';
   /** With `false`, what a constructor, factory or hook throws is rethrown as it is, and not as `CONSTRUCTION_FAILED`. */
   readonly wrapErrors?: boolean;
-  /** Gets likely leaks and mistakes, and errors that no caller is left to receive. The default is `console.warn`. */
+  /**
+   * Gets warnings of likely leaks and mistakes, and errors that no caller is waiting for. The default is
+   * `console.warn`.
+   */
   readonly onWarning?: (warning: TenureError) => void;
 }
 

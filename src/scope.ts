@@ -31,8 +31,8 @@ import { SELF, unproxied } from './self';
 export const OWNER = Symbol.for('tenure.owner');
 
 /**
- * Resolves, owns what it builds, and disposes that when it closes. As a dependency, `Scope` gives the owner of the
- * consumer: for a singleton, the container.
+ * One unit of work, such as a request. It resolves keys, owns the instances that it builds, and disposes them when it
+ * closes. In `deps`, `Scope` gives the scope that owns the service: for a singleton, the container.
  */
 export class Scope implements AsyncDisposable, Disposable {
   /** @internal */
@@ -73,24 +73,24 @@ export class Scope implements AsyncDisposable, Disposable {
     return 'Scope';
   }
 
-  /** The name that it was opened with. */
+  /** The name given to `createScope` or `withScope`. */
   get name(): string | undefined {
     return Scope.inside(this).name;
   }
 
-  /** True from the moment that it starts to tear down. */
+  /** True once disposal has begun, which is after any wait for leases and for the `grace` period. */
   get disposed(): boolean {
     return Scope.inside(this).isTearingDown;
   }
 
-  /** Aborts when `dispose` is called here or on an ancestor: the cue to finish up and release leases. */
+  /** Aborts when `dispose` is called on this scope or an ancestor. Listen to it to stop work and release leases. */
   get closing(): AbortSignal {
     return Scope.inside(this).drainSignal;
   }
 
-  /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
+  /** Gives the dependency's instance, building it if need be. Throws `ASYNC_REQUIRED` if that needs an async build. */
   resolve<Name extends keyof Keys>(key: Name): Keys[Name];
-  /** Gives the dependency's instance, building what is missing. Anything async must be built already. */
+  /** Gives the dependency's instance, building it if need be. Throws `ASYNC_REQUIRED` if that needs an async build. */
   resolve<T = Untyped>(dependency: Dependency<T>): T;
   resolve<T>(dependency: Dependency<T>): T {
     const self = #owner in this ? this : unproxied<Scope>(this);
@@ -101,9 +101,9 @@ export class Scope implements AsyncDisposable, Disposable {
     return (link === undefined ? route.resolve(owner, NONE, undefined) : resolveForProvider(route, link)) as T;
   }
 
-  /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
+  /** Like `resolve`, but also builds async dependencies. Independent ones are built concurrently. */
   resolveAsync<Name extends keyof Keys>(key: Name): Promise<Awaited<Keys[Name]>>;
-  /** Like `resolve`, and builds async dependencies, concurrently where they are independent. */
+  /** Like `resolve`, but also builds async dependencies. Independent ones are built concurrently. */
   resolveAsync<T = Untyped>(dependency: Dependency<T>): Promise<Awaited<T>>;
   resolveAsync<T>(dependency: Dependency<T>): Promise<Awaited<T>> {
     try {
@@ -124,17 +124,21 @@ export class Scope implements AsyncDisposable, Disposable {
     return runtimeOf(Scope.inside(this)).planner.catalog.get(key) !== undefined || builtInOf(key) !== undefined;
   }
 
-  /** Gives this scope, and those inside it, the value of a `supplied` key. The value is borrowed. */
+  /** Sets the value of a `supplied` key for this scope and those inside it. The scope never disposes the value. */
   supply<K extends Key>(key: K, value: Resolved<K>): this {
     supply(Scope.inside(this), key, value);
     return this;
   }
 
+  /** Opens a scope inside this one. Close it with `dispose` or `await using`; otherwise it closes with this one. */
   createScope(name?: string): Scope {
     return new Scope(openChild(Scope.inside(this), name, 'createScope'));
   }
 
-  /** Opens a scope, awaits `work`, closes the scope with the outcome that `work` had, and gives the result. */
+  /**
+   * Runs `work` in a new scope, closes the scope, and gives the result. Disposers get the outcome `succeeded` if `work`
+   * returned, and `failed` if it threw.
+   */
   withScope<T>(work: (scope: Scope) => T): Promise<Awaited<T>>;
   withScope<T>(name: string | undefined, work: (scope: Scope) => T): Promise<Awaited<T>>;
   withScope(first: unknown, second?: unknown): Promise<unknown> {
@@ -151,12 +155,12 @@ export class Scope implements AsyncDisposable, Disposable {
     }
   }
 
-  /** Closes what is inside, then disposes what it owns, each thing before those that it uses. */
+  /** Closes the scopes inside this one, then disposes its own instances, each before its dependencies. */
   dispose(options?: DisposeOptions): Promise<void> {
     return options === undefined ? dispose(Scope.inside(this), undefined) : disposeWith(Scope.inside(this), options);
   }
 
-  /** Like `dispose`, for when nothing needs waiting for. Otherwise it throws `ASYNC_REQUIRED`. */
+  /** Like `dispose`, but synchronous. Throws `ASYNC_REQUIRED` if it would have to wait, as for an async disposer. */
   disposeSync(options?: Pick<DisposeOptions, 'outcome'>): void {
     disposeSync(Scope.inside(this), options);
   }
@@ -174,7 +178,7 @@ export class Scope implements AsyncDisposable, Disposable {
     return ownerOf(Scope.inside(this), instance)?.scope as Scope | undefined;
   }
 
-  /** Watches an owned instance without keeping it. */
+  /** Gives a reference to an owned instance that does not delay its disposal, and reports when that begins. */
   observe<T>(instance: T): Observer<T> {
     return observe(Scope.inside(this), instance);
   }
@@ -187,7 +191,7 @@ export class Scope implements AsyncDisposable, Disposable {
     return lease;
   }
 
-  /** Takes ownership of something made elsewhere, as the newest thing here, and returns it. */
+  /** Has this scope dispose an object that was made elsewhere, and returns the object. */
   adopt<T>(object: T, disposer?: Disposer<T> | MethodName<T>): T {
     const owner = Scope.inside(this);
     const entry = adopt(owner, object, disposer as Disposer<unknown> | string | undefined);
@@ -198,7 +202,9 @@ export class Scope implements AsyncDisposable, Disposable {
     return object;
   }
 
-  /** Runs `action` at this place in the order of disposal. Returns a function that cancels it. */
+  /**
+   * Runs `action` when the scope closes, in turn with its instances, newest first. Returns a function that cancels it.
+   */
   defer(action: (outcome: Outcome) => unknown): () => void {
     const entry = defer(Scope.inside(this), action);
     callingLink(Scope.inside(this))?.add(entry);
@@ -211,7 +217,7 @@ export class Scope implements AsyncDisposable, Disposable {
     return object;
   }
 
-  /** Moves an adopted object or a handle to `target`, as its newest. */
+  /** Makes `target` the owner of an adopted object or a handle, and returns it. */
   transfer<T>(thing: T, target: Scope): T {
     if (typeof target !== 'object' || target === null || !(SELF in target)) {
       throw invalidArgument(

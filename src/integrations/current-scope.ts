@@ -7,7 +7,10 @@ import { checkScope } from './scopes';
 // Node starts to track async context at the first `run`, so importing this costs nothing.
 const storage = new AsyncLocalStorage<Scope>();
 
-/** Calls `work`, making `scope` current for it and for all that it starts. It neither holds nor closes the scope. */
+/**
+ * Calls `work` with `scope` as the `currentScope()`, for it and for the async work that it starts. It does not keep the
+ * scope open, or close it.
+ */
 export function runInScope<T>(scope: Scope, work: () => T): T {
   checkScope('The first argument of runInScope()', scope);
   checkArgument('What runInScope() was given to run', work, FUNCTION);

@@ -23,9 +23,9 @@ export type RequestScopeOptions = ScopeOptions<[request: Request, response: Resp
 const SLOW_SENDERS = ['sendFile', 'sendfile', 'download', 'render'];
 
 /**
- * Middleware that gives each request a scope, as `req.scope`, and closes it after the reply, or with `commit` just
- * before the reply ends. Express does not show when a handler ends, so after a hang-up the scope stays until
- * `res.end()` is called or `hangUpTimeout` passes.
+ * Middleware that gives each request a scope, as `req.scope`. The scope closes after the reply, or with `commit` just
+ * before the reply ends. Express does not report when a handler finishes, so if the client disconnects, the scope stays
+ * open until `res.end()` is called or `hangUpTimeout` passes.
  */
 export function requestScope(container: Scope, options?: RequestScopeOptions): RequestHandler {
   const open = mount(container, options);
@@ -50,8 +50,8 @@ export function requestScope(container: Scope, options?: RequestScopeOptions): R
 }
 
 /**
- * Error middleware, to go before your own, that puts a handler's error in the scope's outcome. `commit` does that by
- * itself. Without either, an error counts only through its status.
+ * Error middleware that puts a handler's error in the scope's outcome. Add it after your routes and before your own
+ * error middleware. It is not needed with `commit`. Without either, only the reply's status decides the outcome.
  */
 export function recordErrors(): ErrorRequestHandler {
   return (error, request, _response, next) => {

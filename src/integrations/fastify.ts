@@ -21,9 +21,9 @@ export type RequestScopeOptions = ScopeOptions<[request: FastifyRequest, reply: 
 const instances = new WeakSet<FastifyInstance>();
 
 /**
- * A plug-in that gives each request a scope, as `request.scope`, and closes it when the handler has ended and the
- * reply is over, or with `commit` just before the reply ends. Await its registration: Fastify shows a plug-in only the
- * routes that are added after it has loaded.
+ * A plug-in that gives each request a scope, as `request.scope`. The scope closes when the handler and the reply have
+ * finished, or with `commit` just before the reply ends. Await `register` before you add routes: the scope can wait
+ * only for the handlers of routes that are added afterwards.
  */
 export function requestScope(container: Scope, options?: RequestScopeOptions): FastifyPluginCallback {
   const open = mount(container, options);

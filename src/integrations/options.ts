@@ -6,11 +6,12 @@ export interface ScopeOptions<Args extends unknown[]> {
   /** The name of each request's scope, for registrations with `in`. */
   readonly name?: string;
   /**
-   * With `true`, a status under 400 closes the scope as `succeeded` before the client has its whole reply, and anything
-   * else closes it as `failed`. A function says which statuses succeed. `false` states that nothing here commits.
+   * With `true`, the scope closes before the reply is completed: as `succeeded` if the status is under 400, and
+   * otherwise as `failed`. Pass a function to choose which statuses succeed. `false` silences the `NOT_COMMITTED`
+   * warning.
    */
   readonly commit?: boolean | ((status: number) => boolean);
-  /** Runs, and is awaited, before the handler: the place to `supply`. To refuse the request, throw or reply. */
+  /** Awaited before the handler. Call `scope.supply` here. To refuse the request, throw or send a reply. */
   readonly setup?: (scope: Scope, ...args: Args) => unknown;
   /**
    * Gets the `DISPOSAL_FAILED` of a request's scope, unless that error replaces the reply. The default is the
@@ -18,8 +19,8 @@ export interface ScopeOptions<Args extends unknown[]> {
    */
   readonly onError?: (error: TenureError, ...args: Args) => unknown;
   /**
-   * After a hang-up, how many milliseconds to keep the scope for code whose end the framework cannot see. The default
-   * is 30,000. It never closes the scope under a handler whose promise the framework gives.
+   * How many milliseconds to keep the scope open after the client disconnects, if the framework cannot tell when the
+   * request's code has finished. The default is 30,000. Fastify, Hono and Koa wait for an async handler without limit.
    */
   readonly hangUpTimeout?: number;
 }

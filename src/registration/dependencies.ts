@@ -5,7 +5,7 @@ import { isKey, tagOf, type Key, type Keys, type Typed, type Untyped, type Untyp
 import type { Owned } from './products';
 import { KIND } from './symbols';
 
-/** A key with an instruction: `optional(Key)`, `lazy(Key)` and the rest. */
+/** A dependency that changes how a key is resolved, such as `optional(Key)` or `lazy(Key)`. */
 export type Modifier<T> = Typed<T, 'modifier'>;
 export type OwnedModifier<T> = Typed<Owned<T>, 'owned'>;
 export type ForwardRef<T> = Typed<T, 'forwardRef'>;
@@ -41,30 +41,30 @@ export interface Registered {
   keys(): Iterable<unknown>;
 }
 
-/** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
+/** Gives the instance, or `undefined` if the key is not registered, or is a `supplied` key with no value. */
 export function optional<Name extends keyof Keys>(key: Name): Modifier<Keys[Name] | undefined>;
 // A string gives nothing to infer `T` from, so in a `deps` list the general form would give `unknown`.
-/** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
+/** Gives the instance, or `undefined` if the key is not registered, or is a `supplied` key with no value. */
 export function optional(key: UntypedKey): Modifier<Untyped>;
-/** The instance, or `undefined` if the key is not registered, or is `supplied` and was not. */
+/** Gives the instance, or `undefined` if the key is not registered, or is a `supplied` key with no value. */
 export function optional<T = Untyped>(key: KeyRef<T>): Modifier<T | undefined>;
 export function optional(key: KeyRef): Modifier<unknown> {
   return modify('optional', key, isKeyRef(key));
 }
 
-/** A new array of every registration of the key, in registration order. */
+/** Gives a new array with an instance for each registration of the key, in registration order. */
 export function all<Name extends keyof Keys>(key: Name): Modifier<Keys[Name][]>;
-/** A new array of every registration of the key, in registration order. */
+/** Gives a new array with an instance for each registration of the key, in registration order. */
 export function all<T = Untyped>(key: KeyRef<T>): Modifier<T[]>;
 export function all(key: KeyRef): Modifier<unknown> {
   return modify('all', key, isKeyRef(key));
 }
 
-/** The same as the key, but read when the graph is planned: for circular imports. */
+/** Stands for a key that a circular import has not defined yet. `read` is called when the graph is checked. */
 export function forwardRef<Name extends keyof Keys>(read: () => Name): ForwardRef<Keys[Name]>;
-/** The same as the key, but read when the graph is planned: for circular imports. */
+/** Stands for a key that a circular import has not defined yet. `read` is called when the graph is checked. */
 export function forwardRef(read: () => UntypedKey): ForwardRef<Untyped>;
-/** The same as the key, but read when the graph is planned: for circular imports. */
+/** Stands for a key that a circular import has not defined yet. `read` is called when the graph is checked. */
 export function forwardRef<T = Untyped>(read: () => Key<T>): ForwardRef<T>;
 export function forwardRef(read: () => Key): ForwardRef<unknown> {
   return modify('forwardRef', read, typeof read === 'function');

@@ -37,7 +37,7 @@ export type StringKey<T = unknown> = [keyof Keys] extends [never]
 /** A key that carries no type. */
 export type UntypedKey = ([keyof Keys] extends [never] ? string : never) | symbol;
 
-/** What a registration is filed under. Keys compare by identity. */
+/** What you register and resolve: a class, a token, a string or a symbol. Keys compare by identity. */
 export type Key<T = unknown> = ClassKey<T> | Token<T> | StringKey<T> | symbol;
 
 /** What a string or symbol key gives, unless it is in `Keys`. */
@@ -50,7 +50,7 @@ export function token<T>(name: string): Token<T> {
   return Object.freeze({ [KIND]: 'token', name }) as unknown as Token<T>;
 }
 
-/** A dependency on an `AbortSignal` that aborts when the consumer's owner starts to tear down. */
+/** In `deps`, gives an `AbortSignal` that aborts when the scope that owns the service starts to dispose. */
 export const ScopeSignal = Object.freeze({ [KIND]: 'signal', name: 'ScopeSignal' }) as unknown as Token<AbortSignal>;
 
 /** The service that a transient is being built for. */
@@ -59,7 +59,7 @@ export interface Consumer {
   readonly name: string;
 }
 
-/** A dependency of a transient on the service that it is built for. It gives `undefined` if there is none. */
+/** In a transient's `deps`, gives the service that it is injected into, or `undefined` if it is resolved directly. */
 export const Consumer = Object.freeze({ [KIND]: 'consumer', name: 'Consumer' }) as unknown as Token<
   Consumer | undefined
 >;

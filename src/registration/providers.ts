@@ -76,17 +76,20 @@ type Built<Default, C, F> = IfAny<F, 'useClass', C, Default>;
 
 /** The fields that say how a `T` is made. `Default` is the class to construct if they name no other way. */
 interface Source<Default, T, D extends Deps, C, F, Lead extends unknown[] = []> {
-  /** A list is passed by position, and an object as one argument. `'declared'` takes what the class's decorators say. */
+  /**
+   * The arguments of the constructor or factory. A list is passed by position, and an object as one argument.
+   * `'declared'` takes them from the class's decorators.
+   */
   readonly deps?: IfAny<F, FactoryField, D, DepsFor<Filled<Built<Default, Given<C>, F>, Lead>, Given<D>>>;
   /** A class to construct in place of the key. */
   readonly useClass?: Alone<F, 'useClass', C & (new (...args: [...Given<Lead>, ...never[]]) => T)>;
-  /** Makes the instance. What it returns is never awaited. */
+  /** A function that makes the instance. Its result is not awaited: for a promise, use `useAsyncFactory`. */
   readonly useFactory?: Alone<
     F,
     'useFactory',
     SyncFactory<[...Lead, ...ArgumentsFrom<Given<D>>], T, 'if it is async, write useAsyncFactory'>
   >;
-  /** Makes the instance, and is awaited. */
+  /** An async function that makes the instance. Consumers get the awaited result. */
   readonly useAsyncFactory?: Alone<
     F,
     'useAsyncFactory',
@@ -117,31 +120,33 @@ export type MethodName<T> = unknown extends T
 type Immediate = void | null | boolean | number | bigint | string | symbol | (object & { readonly then?: never });
 
 export interface Lifecycle<T> {
-  /** Runs once the fields are set, before anyone sees the instance. It leaves the provider synchronous. */
+  /** Like `init`, but not awaited, so plain `resolve` still works. It runs after injected fields are set. */
   readonly initSync?: (instance: Given<T>) => Immediate;
-  /** Awaited before anyone sees the instance. It makes the provider async. */
+  /** Runs after construction, and is awaited before any consumer gets the instance. It makes the provider async. */
   readonly init?: (instance: Given<T>) => unknown;
   /**
-   * How the instance is ended: by this function, by its method of this name, or with `true` by its own disposer.
-   * `false` means that someone else owns it.
+   * How to dispose the instance: a function, the name of one of its methods, or `true` for its own disposer. With
+   * `false`, it is never disposed.
    */
   readonly dispose?: Disposer<Given<T>> | MethodName<Given<T>> | boolean;
 }
 
 export interface Placement {
-  /** One of several under the key, read with `all`. */
+  /** Allows several registrations of the key, if each has `multi`. Get their instances with `all(Key)`. */
   readonly multi?: boolean;
   /** Used only if nothing else registers the key. */
   readonly fallback?: boolean;
 }
 
 export interface SingletonFields {
-  /** Built by `start()`. */
+  /** Makes `start()` build this singleton, instead of its first use. */
   readonly eager?: boolean;
 }
 
 export interface ScopedFields {
-  /** Belongs to the nearest enclosing scope of this name. */
+  /**
+   * A scope's name. The instance belongs to the nearest scope of that name, and the scopes inside that one share it.
+   */
   readonly in?: string;
 }
 
@@ -185,7 +190,7 @@ export type Wrapper<Inner, T, D extends Deps, C, F extends PropertyKey> = Writte
 export type Override<Value, T, D extends Deps, C, F extends PropertyKey> = Written<F> &
   Source<unknown, T, D, C, F> &
   Lifecycle<T> & {
-    /** A ready value. It is borrowed: the test keeps its mock. */
+    /** An existing value, such as a mock. The container never disposes it. */
     readonly useValue?: IfAny<
       F,
       SourceField | 'deps' | 'initSync' | 'init' | 'dispose',
@@ -195,6 +200,9 @@ export type Override<Value, T, D extends Deps, C, F extends PropertyKey> = Writt
   } & IfAny<F, 'useValue', { readonly useValue: Value }, Complete<unknown, Given<C>, F>>;
 
 export interface ValueOptions<T> extends Placement {
-  /** Hands the value to the container, to be disposed by its own disposer, by this method or by this function. */
+  /**
+   * Has the container dispose the value: with a function, the name of one of its methods, or `true` for its own
+   * disposer.
+   */
   readonly dispose?: boolean | MethodName<T> | Disposer<T>;
 }

@@ -15,14 +15,16 @@ export interface IsolateOptions<Maker extends MockMaker = MockMaker> {
   readonly fn: Maker;
   /** Direct dependencies that stay as they are registered. */
   readonly keep?: readonly Key[];
-  /** Runs before the unit is built: the place to stub what its constructor or `init` calls. */
+  /** Runs before the real service is built. Use it to stub what its constructor or `init` calls. */
   readonly setup?: (mockOf: Isolated<unknown, Maker>['mockOf']) => unknown;
 }
 
-/** A real service among mocks. Disposing it disposes the unit, and all that was built for it. */
+/** A real service, `unit`, whose dependencies are mocks. Disposing this disposes `unit` and what was built for it. */
 export interface Isolated<T, Maker extends MockMaker = MockMaker> extends AsyncDisposable, Disposable {
   readonly unit: T;
-  /** The mock that stands for a direct dependency, under whatever modifiers the unit asked for it. */
+  /**
+   * Gives the mock of a direct dependency. Pass the plain key, even if the service depends on `lazy(Key)` or the like.
+   */
   readonly mockOf: <K extends Key>(key: K) => Mocked<Resolved<K>, Maker>;
   readonly dispose: (options?: DisposeOptions) => Promise<void>;
 }
