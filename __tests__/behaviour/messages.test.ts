@@ -175,7 +175,7 @@ describe('registering', () => {
   test('an alias of something that is no key', async () => {
     const action = () => container().alias(A, 1);
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_REGISTRATION]: A cannot be registered. Its target is a number.
+     "TenureError [INVALID_REGISTRATION]: A cannot be registered. The target of its alias is a number.
 
      Use a class, a token, a string or a symbol.
      path: [A]"
@@ -215,7 +215,7 @@ describe('registering', () => {
   test('a value that has an owner', async () => {
     const action = () => container().value(A, container().adopt(new A()), { dispose: true });
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [OWNERSHIP_CONFLICT]: A (adopted) belongs to the container, and cannot be handed over.
+     "TenureError [OWNERSHIP_CONFLICT]: A (adopted) belongs to the container, and cannot be given to this container to dispose.
 
      Leave out dispose, and the value is borrowed.
      path: [A]"
@@ -285,9 +285,9 @@ describe('registering', () => {
   test('useValue with another field', async () => {
     const action = () => container().singleton(A).override(A, { useValue: 1, deps: [] });
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [INVALID_REGISTRATION]: A cannot be registered. useValue is borrowed as it is, so it takes no other field.
+     "TenureError [INVALID_REGISTRATION]: A cannot be registered. useValue gives a ready value, so no other field may stand beside it.
 
-     Remove them, or use useFactory.
+     Remove the other fields, or use useFactory.
      path: [A]"
     `);
   });
@@ -517,7 +517,7 @@ describe('planning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: owned(Scope) cannot work: it leads to no registration.
 
-     Make it scoped or transient.
+     Give it the key of a service that you register.
      path: [Scope]"
     `);
   });
@@ -592,7 +592,7 @@ describe('planning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [INVALID_REGISTRATION]: factory(A) cannot work: Id is not among its direct dependencies.
 
-     Use factory(owned(A), [...]), which supplies all that it builds.
+     Use factory(owned(A), [...]), which gives the arguments to its indirect dependencies too.
      path: [A]"
     `);
   });
@@ -916,7 +916,7 @@ describe('resolving', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [LIMIT_EXCEEDED]: Scopes are nested more than 1000 deep.
 
-     Open them side by side, from one parent.
+     Open each scope from the same parent, and not from the scope before it.
      path: []"
     `);
   });
@@ -1009,7 +1009,7 @@ describe('closing', () => {
          second line
        A: boom
 
-     Every other disposer ran. Mend these; "errors" holds what they threw.
+     Every other disposer ran. "errors" holds each of the errors above.
      path: [flush]"
     `);
   });
@@ -1035,7 +1035,7 @@ describe('closing', () => {
        A: boom
        and 3 more: A, B
 
-     Every other disposer ran. Mend these; "errors" holds what they threw.
+     Every other disposer ran. "errors" holds each of the errors above.
      path: [A]"
     `);
   });
@@ -1047,7 +1047,7 @@ describe('closing', () => {
 
        A: boom
 
-     Every other disposer ran. Mend these; "errors" holds what they threw.
+     Every other disposer ran. "errors" holds each of the errors above.
      path: [A]"
     `);
   });
@@ -1092,7 +1092,7 @@ describe('closing', () => {
 
        Gave up after 0 ms of waiting for a lease on the container.
 
-     Every other disposer ran. Mend these; "errors" holds what they threw.
+     Every other disposer ran. "errors" holds each of the errors above.
      path: []"
     `);
   });
@@ -1106,7 +1106,7 @@ describe('closing', () => {
       return turn().then(() => Promise.reject(warnings[0]));
     };
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [DISPOSAL_FAILED]: The disposer of A failed with no caller to tell: boom
+     "TenureError [DISPOSAL_FAILED]: The disposer of A failed, and no caller was left to receive the error: boom
 
      See "cause", and handle the error where it is thrown.
      path: [A]"
@@ -1123,7 +1123,7 @@ describe('closing', () => {
         .then(() => Promise.reject(warnings[0]));
     };
     expect(await report(action)).toMatchInlineSnapshot(`
-     "TenureError [DISPOSAL_FAILED]: An onExpire listener for A failed with no caller to tell: boom
+     "TenureError [DISPOSAL_FAILED]: An onExpire listener for A failed, and no caller was left to receive the error: boom
 
      See "cause", and handle the error where it is thrown.
      path: [A]"
@@ -1215,7 +1215,7 @@ describe('closing', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [ASYNC_REQUIRED]: Cannot close the container synchronously: the disposer of A returned a promise.
 
-     The rest goes on in order: join it with await dispose().
+     Closing goes on in the background. Call await dispose() to wait for it.
      path: [A]"
     `);
   });
@@ -1229,7 +1229,7 @@ describe('closing', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [ASYNC_REQUIRED]: Cannot close the container synchronously: a disposer returned a promise.
 
-     The rest goes on in order: join it with await dispose().
+     Closing goes on in the background. Call await dispose() to wait for it.
      path: []"
     `);
   });
@@ -1419,7 +1419,7 @@ describe('owning', () => {
     expect(await report(action)).toMatchInlineSnapshot(`
      "TenureError [OWNERSHIP_CONFLICT]: A (owned) belongs to scope "request", and cannot be moved: it uses something of scope "request", which the container could outlive.
 
-     Choose a target inside that one, or hold it open with retain() instead.
+     Move it to that scope or one inside it, or leave it where it is and keep its owner open with retain().
      path: [A]"
     `);
   });

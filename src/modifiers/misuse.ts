@@ -33,7 +33,12 @@ export function findMisuse(
   if (registration === undefined || (lifetime !== 'transient' && !(isPrivate && lifetime === 'scoped'))) {
     return refuse(
       lifetime ? `it is registered with ${lifetime}()` : 'it leads to no registration',
-      ADVICE && (isPrivate ? 'Make it scoped or transient.' : `Make it transient, or use factory(owned(${name})).`),
+      ADVICE &&
+        (!lifetime
+          ? 'Give it the key of a service that you register.'
+          : isPrivate
+            ? 'Make it scoped or transient.'
+            : `Make it transient, or use factory(owned(${name})).`),
     );
   }
   if (registration.in !== undefined) {
@@ -54,7 +59,7 @@ export function findMisuse(
     if (!isPrivate && !takes(arg)) {
       return refuse(
         `${argName} is not among its direct dependencies`,
-        ADVICE && `Use factory(owned(${name}), [...]), which supplies all that it builds.`,
+        ADVICE && `Use factory(owned(${name}), [...]), which gives the arguments to its indirect dependencies too.`,
       );
     }
   }

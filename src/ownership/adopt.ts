@@ -43,7 +43,11 @@ export function prepareHandOver(owner: Owner, key: unknown, value: unknown, give
   const source = { key, lifetime: 'value' };
   const existing = liveEntryOf(owner, value);
   if (existing && existing.owner !== owner)
-    throw conflict(existing, 'handed over', ADVICE && 'Leave out dispose, and the value is borrowed.');
+    throw conflict(
+      existing,
+      'given to this container to dispose',
+      ADVICE && 'Leave out dispose, and the value is borrowed.',
+    );
   // Under a second key it is still disposed once, though a disposer written for that key runs too.
   if (existing) return () => custom && own(owner, source, value, custom);
   const disposer = custom ?? ownDisposerOf(value);

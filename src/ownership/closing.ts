@@ -182,7 +182,7 @@ export class Closing extends Disposal implements ClosingProgress {
     return new TenureError(
       'DISPOSAL_FAILED',
       `Closing ${this.owner.describe()} met errors:\n\n  ${list}`,
-      ADVICE && 'Every other disposer ran. Mend these; "errors" holds what they threw.',
+      ADVICE && 'Every other disposer ran. "errors" holds each of the errors above.',
       { ...details, errors: failures.map(({ error }) => error), trail: failures[0].source && [failures[0].source] },
     );
   }

@@ -179,7 +179,7 @@ export function warnOfLostError(owner: Owner, source: Source, cause: unknown, wh
   owner.host.settings.warn(
     new TenureError(
       'DISPOSAL_FAILED',
-      `${what} ${nameOf(source.key)} failed with no caller to tell: ${summarize(cause)}`,
+      `${what} ${nameOf(source.key)} failed, and no caller was left to receive the error: ${summarize(cause)}`,
       ADVICE && 'See "cause", and handle the error where it is thrown.',
       { trail: [source], cause, errors: [cause] },
     ),

@@ -75,7 +75,7 @@ export function disposeSync(owner: Owner, options?: DisposeOptions): void {
     closing = Closing.start(owner, options && { ...options, grace: undefined }, true);
     if (!closing.isFinished) {
       const source = closing.current?.source;
-      const fix = ADVICE && 'The rest goes on in order: join it with await dispose().';
+      const fix = ADVICE && 'Closing goes on in the background. Call await dispose() to wait for it.';
       const disposer = source ? disposerOf(source) : 'a disposer';
       const reason = owner.leases > 0 ? 'a lease was taken as it closed' : `${disposer} returned a promise`;
       throw cannotCloseSync(owner, reason, fix, source);

@@ -465,6 +465,6 @@ function checkNesting(depth: number): void {
   throw new TenureError(
     'LIMIT_EXCEEDED',
     `Scopes are nested more than ${MAX_NESTING} deep.`,
-    ADVICE && 'Open them side by side, from one parent.',
+    ADVICE && 'Open each scope from the same parent, and not from the scope before it.',
   );
 }

@@ -24,7 +24,8 @@ export function transfer(owner: Owner, thing: unknown, target: Owner, ownersUsed
       throw conflict(
         entry,
         `moved: it uses something of ${used.describe()}, which ${target.describe()} could outlive`,
-        ADVICE && 'Choose a target inside that one, or hold it open with retain() instead.',
+        ADVICE &&
+          'Move it to that scope or one inside it, or leave it where it is and keep its owner open with retain().',
       );
     }
   }

@@ -100,7 +100,7 @@ export function readAlias(key: unknown, target: unknown, options: unknown): Regi
   if (!isKey(target))
     throw invalidRegistration(
       key,
-      `Its target is ${kindOf(target)}.`,
+      `The target of its alias is ${kindOf(target)}.`,
       ADVICE && (target === undefined ? CIRCULAR_IMPORT : keyAdvice(target)),
     );
   return { ...createRegistration(key, 'alias', 'alias', undefined, options as PlacementFields), deps: [target] };
@@ -125,8 +125,8 @@ export function readOverride(key: unknown, provider: unknown): Registration {
   if (Object.values(rest).some((field) => field !== undefined)) {
     throw invalidRegistration(
       key,
-      'useValue is borrowed as it is, so it takes no other field.',
-      ADVICE && 'Remove them, or use useFactory.',
+      'useValue gives a ready value, so no other field may stand beside it.',
+      ADVICE && 'Remove the other fields, or use useFactory.',
     );
   }
   return createRegistration(key, 'transient', 'value', useValue, undefined);
