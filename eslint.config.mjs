@@ -8,7 +8,7 @@ import { smallCircles } from './scripts/lint/small-circles.mjs';
 /** Data flows one way: a layer imports only from those before it. The entry points come last, side by side. */
 const CORE = ['errors', 'registration', 'plan', 'ownership', 'engine', 'modifiers'];
 const FACE = ['options', 'scope', 'container', 'index'];
-const ENTRY_POINTS = ['testing', 'inspect', 'integrations', 'react', 'cli'];
+const ENTRY_POINTS = ['testing', 'inspect', 'modules', 'integrations', 'react', 'cli'];
 
 function layer(files, forbidden, { packages }) {
   const patterns = [
@@ -65,6 +65,7 @@ export default defineConfig(
   layer(['src/*.ts'], ENTRY_POINTS, { packages: false }),
   layer(['src/testing/**'], ['react', 'cli'], { packages: false }),
   layer(['src/inspect/**'], ['testing', 'integrations', 'react', 'cli'], { packages: false }),
+  layer(['src/modules/**'], ['testing', 'integrations', 'react', 'cli'], { packages: false }),
   layer(['src/integrations/**'], ['testing', 'inspect', 'react', 'cli'], { packages: true }),
   {
     files: ['src/react/**'],

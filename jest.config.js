@@ -17,7 +17,7 @@ function project(displayName, testMatch, { setup = [], compilerOptions = {}, ign
     transform: { '\\.tsx?$': ['ts-jest', { tsconfig }] },
     moduleNameMapper: {
       '^tenure-di$': '<rootDir>/src/index.ts',
-      '^tenure-di/(testing|inspect|react)$': '<rootDir>/src/$1/index.ts',
+      '^tenure-di/(testing|inspect|modules|react)$': '<rootDir>/src/$1/index.ts',
       '^tenure-di/(.+)$': '<rootDir>/src/integrations/$1.ts',
       ...modules,
     },

@@ -25,7 +25,7 @@ export interface Create {
   >(
     target: K,
     provider: Recipe<K, T, D, C, F>,
-  ): Modifier<Resolved<K>>;
+  ): Modifier<Resolved<K>, 'create', D>;
 }
 
 /** A dependency that builds a class as a transient of the scope that asks, and registers nothing. */

@@ -9,6 +9,7 @@ import {
   type KeyRef,
   type Modifier,
   type ModifierData,
+  type Noting,
   type ResolvedAll,
 } from '../registration/dependencies';
 import { tagOf, type Keys, type Typed, type Untyped } from '../registration/keys';
@@ -17,15 +18,18 @@ import { functionStep } from './function';
 import { handleStep } from './owned';
 import { planWithTarget } from './target';
 
+/** Arguments stand in for `supplied` keys, so a product that takes some may need nothing of its holder's scope. */
+type FormFor<Args> = Args extends readonly [] ? 'factory' : 'factory with arguments';
+
 interface FactoryFunction {
   <Name extends keyof Keys, const Args extends readonly KeyRef[] = []>(
     key: Name,
     args?: Args,
-  ): Modifier<Factory<ResolvedAll<Args>, Keys[Name]>>;
-  <T = Untyped, const Args extends readonly KeyRef[] = []>(
-    key: KeyRef<T> | Typed<T, 'owned'>,
+  ): Modifier<Factory<ResolvedAll<Args>, Keys[Name]>, FormFor<Args>, Name>;
+  <T = Untyped, const Args extends readonly KeyRef[] = [], const K = unknown>(
+    key: Noting<K, KeyRef<T> | Typed<T, 'owned'>>,
     args?: Args,
-  ): Modifier<Factory<ResolvedAll<Args>, T>>;
+  ): Modifier<Factory<ResolvedAll<Args>, T>, FormFor<Args>, K>;
 }
 
 /** A function that builds a transient, or an `owned` handle, with its arguments as the listed `supplied` keys. */

@@ -11,14 +11,14 @@ import { taggedEntry } from '../ownership/entry-tag';
 import { Link, type Memo } from '../ownership/link';
 import type { Owner } from '../ownership/owner';
 import { defineModifier } from '../plan/planner';
-import { isDependency, modify, type Dependency, type Modifier } from '../registration/dependencies';
+import { isDependency, modify, type Dependency, type Modifier, type Noting } from '../registration/dependencies';
 import type { Keys, Untyped } from '../registration/keys';
 import type { Lazy } from '../registration/products';
 import { NONE } from '../registration/registration';
 
 interface LazyFunction {
-  <Name extends keyof Keys>(key: Name): Modifier<Lazy<Keys[Name]>>;
-  <T = Untyped>(dependency: Dependency<T>): Modifier<Lazy<T>>;
+  <Name extends keyof Keys>(key: Name): Modifier<Lazy<Keys[Name]>, 'lazy', Name>;
+  <T = Untyped, const K = unknown>(dependency: Noting<K, Dependency<T>>): Modifier<Lazy<T>, 'lazy', K>;
 }
 
 /** A function that resolves on its first call, from the holder's owner. It may break a cycle. */

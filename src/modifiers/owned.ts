@@ -2,15 +2,15 @@ import type { Builder } from '../engine/builder';
 import type { Part } from '../ownership/entry';
 import { defineModifier, type Planner } from '../plan/planner';
 import type { Step } from '../plan/step';
-import { isKeyRef, modify, type KeyRef, type OwnedModifier } from '../registration/dependencies';
+import { isKeyRef, modify, type KeyRef, type Noting, type OwnedModifier } from '../registration/dependencies';
 import type { Keys, Untyped } from '../registration/keys';
 import { issueHandle } from './handle';
 import { OwnedScope, PrivateScopeTask } from './private-scope';
 import { planWithTarget, type Target } from './target';
 
 interface OwnedFunction {
-  <Name extends keyof Keys>(key: Name): OwnedModifier<Keys[Name]>;
-  <T = Untyped>(key: KeyRef<T>): OwnedModifier<T>;
+  <Name extends keyof Keys>(key: Name): OwnedModifier<Keys[Name], Name>;
+  <T = Untyped, const K = unknown>(key: Noting<K, KeyRef<T>>): OwnedModifier<T, K>;
 }
 
 /** A handle to a scoped or transient key, built in a private scope that closes with the handle. */

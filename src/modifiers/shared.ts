@@ -12,6 +12,7 @@ import {
   type KeyRef,
   type Modifier,
   type ModifierData,
+  type Noting,
   type Resolved,
 } from '../registration/dependencies';
 import type { Keys, Untyped } from '../registration/keys';
@@ -26,9 +27,15 @@ interface SharedFunction {
   <Name extends keyof Keys, Id extends KeyRef>(
     key: Name,
     id: Id,
-  ): Modifier<Factory<[id: Resolved<Id>], Owned<Keys[Name]>>>;
-  <IdName extends keyof Keys, T = Untyped>(key: KeyRef<T>, id: IdName): Modifier<Factory<[id: Keys[IdName]], Owned<T>>>;
-  <T = Untyped, Id = Untyped>(key: KeyRef<T>, id: KeyRef<Id>): Modifier<Factory<[id: Id], Owned<T>>>;
+  ): Modifier<Factory<[id: Resolved<Id>], Owned<Keys[Name]>>, 'shared', Name>;
+  <IdName extends keyof Keys, T = Untyped, const K = unknown>(
+    key: Noting<K, KeyRef<T>>,
+    id: IdName,
+  ): Modifier<Factory<[id: Keys[IdName]], Owned<T>>, 'shared', K>;
+  <T = Untyped, Id = Untyped, const K = unknown>(
+    key: Noting<K, KeyRef<T>>,
+    id: KeyRef<Id>,
+  ): Modifier<Factory<[id: Id], Owned<T>>, 'shared', K>;
 }
 
 /** A function that gives a handle to the one instance for an id. The last handle disposes it. */

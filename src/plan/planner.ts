@@ -136,6 +136,7 @@ export class Planner {
       for (let i = 0; i < deps.length; i++)
         linked[i] = (args !== NONE && this.argument(deps[i], args)) || this.stepFor(deps[i]);
       step.deps = inner ? [args === NONE ? this.stepOf(inner) : this.bind(inner, args), ...linked] : linked;
+      this.registry.guard?.(step as never, this as never);
     } finally {
       this.linking = undefined;
     }

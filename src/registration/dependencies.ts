@@ -5,9 +5,18 @@ import { isKey, tagOf, type Key, type Keys, type Typed, type Untyped, type Untyp
 import type { Owned } from './products';
 import { KIND } from './symbols';
 
-/** A dependency that changes how a key is resolved, such as `optional(Key)` or `lazy(Key)`. */
-export type Modifier<T> = Typed<T, 'modifier'>;
-export type OwnedModifier<T> = Typed<Owned<T>, 'owned'>;
+/* eslint-disable @typescript-eslint/no-empty-object-type -- only an interface keeps type arguments that it does not use */
+/**
+ * A dependency that changes how a key is resolved, such as `optional(Key)` or `lazy(Key)`. `_Form` and `_Target` say how,
+ * and which key, for `tenure-di/modules` to read. No member uses them, so they never decide what is assignable.
+ */
+export interface Modifier<T, _Form = unknown, _Target = unknown> extends Typed<T, 'modifier'> {}
+export interface OwnedModifier<T, _Target = unknown> extends Typed<Owned<T>, 'owned'> {}
+/* eslint-enable @typescript-eslint/no-empty-object-type */
+
+/** A parameter of type `Accepted`, from whose argument `Target` is inferred as well. */
+export type Noting<Target, Accepted> = [Target] extends [unknown] ? Accepted : Target;
+
 export type ForwardRef<T> = Typed<T, 'forwardRef'>;
 export type KeyRef<T = unknown> = Key<T> | ForwardRef<T>;
 
@@ -42,20 +51,22 @@ export interface Registered {
 }
 
 /** Gives the instance, or `undefined` if the key is not registered, or is a `supplied` key with no value. */
-export function optional<Name extends keyof Keys>(key: Name): Modifier<Keys[Name] | undefined>;
+export function optional<Name extends keyof Keys>(key: Name): Modifier<Keys[Name] | undefined, 'optional', Name>;
 // A string gives nothing to infer `T` from, so in a `deps` list the general form would give `unknown`.
 /** Gives the instance, or `undefined` if the key is not registered, or is a `supplied` key with no value. */
 export function optional(key: UntypedKey): Modifier<Untyped>;
 /** Gives the instance, or `undefined` if the key is not registered, or is a `supplied` key with no value. */
-export function optional<T = Untyped>(key: KeyRef<T>): Modifier<T | undefined>;
+export function optional<T = Untyped, const K = unknown>(
+  key: Noting<K, KeyRef<T>>,
+): Modifier<T | undefined, 'optional', K>;
 export function optional(key: KeyRef): Modifier<unknown> {
   return modify('optional', key, isKeyRef(key));
 }
 
 /** Gives a new array with an instance for each registration of the key, in registration order. */
-export function all<Name extends keyof Keys>(key: Name): Modifier<Keys[Name][]>;
+export function all<Name extends keyof Keys>(key: Name): Modifier<Keys[Name][], 'all', Name>;
 /** Gives a new array with an instance for each registration of the key, in registration order. */
-export function all<T = Untyped>(key: KeyRef<T>): Modifier<T[]>;
+export function all<T = Untyped, const K = unknown>(key: Noting<K, KeyRef<T>>): Modifier<T[], 'all', K>;
 export function all(key: KeyRef): Modifier<unknown> {
   return modify('all', key, isKeyRef(key));
 }

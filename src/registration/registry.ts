@@ -20,6 +20,8 @@ export class Registry {
   modules: unknown[] = [];
   /** The innermost module that `use` is applying now. */
   private applying: Registration['module'] = undefined;
+  /** Looks over each step once it is linked. `tenure-di/modules` sets it, to keep private keys private. */
+  guard: ((step: never, planner: never) => void) | undefined;
   readonly level: number;
   count = 0;
 
@@ -28,6 +30,7 @@ export class Registry {
     readonly parent?: Registry,
   ) {
     this.level = parent ? parent.level + 1 : 0;
+    this.guard = parent?.guard;
   }
 
   add(registration: Registration): void {
@@ -127,6 +130,7 @@ export class Registry {
     copy.values = [...this.values];
     copy.modules = [...this.modules];
     copy.count = this.count;
+    copy.guard = this.guard;
     return copy;
   }
 }
