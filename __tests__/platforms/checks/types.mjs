@@ -79,6 +79,60 @@ async function mergedKeys(tsc, file) {
   await run(await project({ 'tsconfig.json': { compilerOptions, files: [file] }, [file]: source }, bareInstall), tsc);
 }
 
+/** A library is compiled to declarations, and an application is checked against those alone. */
+async function publishedModules(tsc) {
+  const library = `
+    import { lazy } from 'tenure-di';
+    import { defineModule, key, provide, start } from 'tenure-di/modules';
+    export class Left {}
+    export class Right {}
+    export class Hidden {}
+    export const Url = key('Url').of<string>();
+    export const later = provide.transient('later', { deps: [lazy(Right), Url], useFactory: () => 1 });
+    export const library = defineModule({
+      needs: [Url],
+      providers: [provide.singleton(Left), provide.scoped(Right, { init: () => {} }), provide.singleton(Hidden), later],
+      exports: [Left, Right, 'later'],
+    });
+    export const whole = defineModule({ imports: [library], providers: [provide.value(Url, '')] });
+    export const started = start(whole);`;
+  const application = `
+    import { defineModule, provide, start } from 'tenure-di/modules';
+    import { Hidden, Left, library, Right, started, whole } from './out/library.js';
+    const useFactory = (_: unknown) => 1;
+    defineModule({
+      imports: [whole],
+      providers: [
+        provide.singleton('a', { deps: [Left], useFactory }),
+        // @ts-expect-error it is private
+        provide.singleton('b', { deps: [Hidden], useFactory }),
+        // @ts-expect-error it leads to something scoped
+        provide.singleton('c', { deps: ['later'], useFactory }),
+      ],
+    });
+    // @ts-expect-error a need is unmet
+    start(library);
+    started.then((app) => {
+      app.resolve(Left);
+      app.createScope().resolveAsync(Right);
+      // @ts-expect-error it is scoped
+      app.resolveAsync(Right);
+      // @ts-expect-error it is async
+      app.createScope().resolve(Right);
+    });`;
+  const options = { ...STRICT, lib: ['es2022'] };
+  const emit = { declaration: true, emitDeclarationOnly: true, rootDir: '.', outDir: 'out' };
+  const files = {
+    'library.ts': library,
+    'library.json': { compilerOptions: { ...options, ...emit }, files: ['library.ts'] },
+    'app.ts': application,
+    'tsconfig.json': { compilerOptions: { ...options, noEmit: true }, files: ['app.ts'] },
+  };
+  const folder = await project(files, bareInstall);
+  await run(folder, [...tsc, '-p', 'library.json']);
+  await run(folder, tsc);
+}
+
 /** Classes, factories and async factories in turn, each with two dependencies, all in one expression. */
 function chain(length, tail = '') {
   const classes = ['class S0 { s0 = 0 }'];
@@ -120,5 +174,6 @@ for (const [name, tsc] of Object.entries(COMPILERS)) {
     checks.set(`${name}, a bare project, ${resolution.moduleResolution}`, () => bareProject(tsc, resolution));
   checks.set(`${name}, merging into Keys, import`, () => mergedKeys(tsc, 'app.mts'));
   checks.set(`${name}, merging into Keys, require`, () => mergedKeys(tsc, 'app.cts'));
+  checks.set(`${name}, typed modules through declaration files`, () => publishedModules(tsc));
   checks.set(`${name}, 500 chained registrations`, () => longChain(tsc));
 }

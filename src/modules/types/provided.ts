@@ -1,6 +1,6 @@
 import type { Members, Question, Reached } from './edges';
 import type { ProvidedId } from './identity';
-import type { IfEmpty } from './sets';
+import type { Boxed, IfEmpty } from './sets';
 
 declare const facts: unique symbol;
 
@@ -16,7 +16,7 @@ export interface Provided<K = unknown, Role = unknown, D = unknown, Async = unkn
 export type Describe<K, Role, Deps, F> = [ProvidedId<K>, Members<Deps>] extends [infer I, infer D]
   ? 'fallback' extends F
     ? Provided<I, 'fallback', never, false>
-    : Provided<I, Role, D extends unknown ? D : never, IfEmpty<F & ('init' | 'useAsyncFactory'), false, true>>
+    : Provided<I, Role, Boxed<D>['content'], IfEmpty<F & ('init' | 'useAsyncFactory'), false, true>>
   : never;
 
 // Each of these takes a union of providers.

@@ -21,6 +21,9 @@ export type Within<Items, Set> = Items extends unknown ? (Has<Set, Items> extend
 /** The `Items` that are not in `Set`. */
 export type Without<Items, Set> = Items extends unknown ? (Has<Set, Items> extends true ? never : Items) : never;
 
+/** Each member in a box. `Boxed<Set>['content']` is the same set, but prints as its members and not as an alias. */
+export type Boxed<Set> = Set extends unknown ? Box<Set> : never;
+
 /** `Then` if the set has no member, and otherwise `Else`. */
 export type IfEmpty<Set, Then, Else> = [Set] extends [never] ? Then : Else;
 

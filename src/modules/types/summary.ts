@@ -2,7 +2,7 @@
 import type { Container } from '../../container';
 import type { AnyKey, ListedIds, Missing, Tokens, Unrivalled } from './identity';
 import type { KeyOf, OnlyAsync, Provided, Registering, WithRole } from './provided';
-import type { Within, Without } from './sets';
+import type { Boxed, Within, Without } from './sets';
 import type { Spread, Unambiguous } from './spread';
 
 declare const summary: unique symbol;
@@ -111,11 +111,5 @@ type Restricted<W extends AnyWiring, E> = Spelt<
 
 /** Builds each union anew, which drops its alias: a user's declaration file could not name the types of this folder. */
 type Spelt<E, S, B, A, N> = [E] extends [unknown]
-  ? TypedModule<
-      E extends unknown ? E : never,
-      S extends unknown ? S : never,
-      B extends unknown ? B : never,
-      A extends unknown ? A : never,
-      N extends unknown ? N : never
-    >
+  ? TypedModule<Boxed<E>['content'], Boxed<S>['content'], Boxed<B>['content'], Boxed<A>['content'], Boxed<N>['content']>
   : never;

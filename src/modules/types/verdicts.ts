@@ -4,7 +4,7 @@
 import type { Reached } from './edges';
 import type { Id, Missing } from './identity';
 import type { EdgesOf, KeyOf, WithRole } from './provided';
-import type { Given, IfEmpty, Within } from './sets';
+import type { Boxed, Given, IfEmpty, Within } from './sets';
 import type { AnyWiring, Available, BoundIn, Read, Sure, Visible } from './summary';
 
 interface NotProvided<K> {
@@ -34,7 +34,7 @@ type Faults<P, W extends AnyWiring> = P extends unknown
   ? Missing<EdgesOf<P, 'requires'> | KeyOf<WithRole<P, 'wrapper'>>, Visible<W>> extends infer Absent
     ? [Absent] extends [never]
       ? Captives<LongLived<P, W>, W>
-      : NotProvided<Absent extends unknown ? Absent : never>
+      : NotProvided<Boxed<Absent>['content']>
     : never
   : never;
 
@@ -45,7 +45,7 @@ type LongLived<P, W extends AnyWiring> = [WithRole<P, 'wrapper'>] extends [never
 
 type Captives<P, W extends AnyWiring> = P extends unknown
   ? Within<EdgesOf<P, 'keeps'>, BoundIn<W>> extends infer Kept
-    ? IfEmpty<Kept, never, SingletonKeepsScoped<KeyOf<P>, Kept extends unknown ? Kept : never>>
+    ? IfEmpty<Kept, never, SingletonKeepsScoped<KeyOf<P>, Boxed<Kept>['content']>>
     : never
   : never;
 
