@@ -309,11 +309,11 @@ export const scenarios = {
     against: 'validate1k',
     tenureOnly: true,
   },
-  failure1k: { title: '`start()`, when 1,000 async singletons fail', setUp: failingStart(1000), tenureOnly: true },
-  failure4k: {
-    title: '`start()`, when 4,000 async singletons fail',
-    setUp: failingStart(4000),
-    against: 'failure1k',
+  failure250: { title: '`start()`, when 250 async singletons fail', setUp: failingStart(250), tenureOnly: true },
+  failure1k: {
+    title: '`start()`, when 1,000 async singletons fail',
+    setUp: failingStart(1000),
+    against: 'failure250',
     target: 'linear',
     tenureOnly: true,
   },
