@@ -17,9 +17,12 @@ import type {
 import { withSite, type Site } from '../registration/site';
 import type { Describe } from './types/provided';
 
+/** The same as `Deps`. The literals in it stop TypeScript 5.2 from widening a string key, which would go unchecked. */
+type LiteralDeps = Deps | readonly ''[] | { readonly [name: string]: '' };
+
 type ProvideService<Lifetime, Fields> = <
   K extends Key,
-  const D extends Deps = [],
+  const D extends LiteralDeps = [],
   T extends Resolved<K> = Resolved<K>,
   C = unknown,
   F extends PropertyKey = never,
@@ -53,7 +56,7 @@ interface Provide {
   /** Wraps a registration, in the same lifetime. The provider gets the inner instance, then its `deps`. */
   readonly decorate: <
     K extends Key,
-    const D extends Deps = [],
+    const D extends LiteralDeps = [],
     T extends Resolved<K> = Resolved<K>,
     C = unknown,
     F extends PropertyKey = never,
