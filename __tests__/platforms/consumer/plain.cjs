@@ -3,7 +3,8 @@ const assert = require('node:assert/strict');
 const { exports: entryPoints } = require('tenure-di/package.json');
 
 async function main() {
-  for (const path of Object.keys(entryPoints).filter((path) => path !== './package.json')) {
+  // No peer is installed here, and only the React entry point loads its own.
+  for (const path of Object.keys(entryPoints).filter((path) => path !== './package.json' && path !== './react')) {
     const name = `tenure-di${path.slice(1)}`;
     const [required, imported] = [Object.entries(require(name)), await import(name)];
     assert.notEqual(required.length, 0, name);
