@@ -89,7 +89,7 @@ function setting(rounds) {
     const { version } = JSON.parse(readFileSync(new URL(`node_modules/${peer}/package.json`, import.meta.url), 'utf8'));
     return `${peer} ${version}`;
   });
-  return `Medians of ${rounds} rounds on Node ${process.versions.node}, ${type()}, ${cpus().length} cores of ${cpus()[0].model.trim()}.\nPeers: ${versions.join(', ')}.`;
+  return `Medians of ${rounds === 1 ? 'one round' : `${rounds} rounds`} on Node ${process.versions.node}, ${type()}, ${cpus().length} cores of ${cpus()[0].model.trim()}.\nPeers: ${versions.join(', ')}.`;
 }
 
 export function report(results, rounds) {
@@ -103,5 +103,5 @@ export function report(results, rounds) {
       ),
     ]),
   );
-  return [ratios(results, names, true), times, alone(results), setting(rounds)].join('\n\n');
+  return [ratios(results, names, rounds > 1), times, alone(results), setting(rounds)].join('\n\n');
 }

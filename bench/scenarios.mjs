@@ -242,7 +242,7 @@ function scopeSize(entrant) {
   return {
     sample() {
       const { container } = prepare(entrant, graphs.request());
-      const scopes = new Array(50_000).fill(undefined);
+      const scopes = new Array(15_000).fill(undefined);
       globalThis.gc();
       const before = process.memoryUsage().heapUsed;
       for (let i = 0; i < scopes.length; i++) scopes[i] = entrant.open(container);
