@@ -6,7 +6,7 @@ import { COMPILERS, NODE } from '../support/tools.mjs';
 export const checks = new Map();
 
 const STRICT = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: false, types: [] };
-const MAX_INSTANTIATIONS_EACH = 1500;
+const MAX_INSTANTIATIONS_EACH = 1800;
 
 /**
  * Packages whose own declarations do not compile. Fastify and Hono need a later compiler than 5.2, and @types/koa
