@@ -1,6 +1,6 @@
 import type { TenureError } from '../errors/tenure-error';
 import type { Planner } from '../plan/planner';
-import { unwrap, type ModifierData } from '../registration/dependencies';
+import { dependenciesUnder, unwrap, type ModifierData } from '../registration/dependencies';
 import { isKey, tagOf } from '../registration/keys';
 import { membersOf, type Registration } from '../registration/registration';
 import type { GraphEdge } from './graph';
@@ -72,7 +72,7 @@ export class Survey {
     const modifier = read as ModifierData & { readonly registration?: Registration };
     // What `create` builds is drawn as the transient that it is.
     if (modifier.registration) return [this.reach(modifier.registration, planner)];
-    const inner = modifier.standsFor?.(modifier, planner.catalog) ?? [modifier.target];
+    const inner = dependenciesUnder(modifier, planner.catalog);
     return inner.flatMap((each) => this.targetsUnder(each, planner));
   }
 

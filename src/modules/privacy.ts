@@ -5,9 +5,9 @@ import { TenureError } from '../errors/tenure-error';
 import type { Planner } from '../plan/planner';
 import type { Step } from '../plan/step';
 import type { Catalog } from '../registration/catalog';
-import { keysUsedBy, unwrap, type ModifierData } from '../registration/dependencies';
+import { dependenciesUnder, keysUsedBy, unwrap, type ModifierData } from '../registration/dependencies';
 import { isKey, tagOf } from '../registration/keys';
-import { layersOf, membersOf, type Registration } from '../registration/registration';
+import { isRegistered, layersOf, membersOf, type Registration } from '../registration/registration';
 
 /** What a typed module lets in and out. */
 export interface Boundary {
@@ -31,7 +31,7 @@ function boundaryOf(module: object | undefined): Boundary | undefined {
 export function guardPrivateKeys(step: Step, planner: Planner): void {
   const holder = step.registration!;
   // An override may reach anything. What `create` builds is in no registry, and is judged as part of its consumer.
-  if (holder.replaces || holder.index < 0) return;
+  if (holder.replaces || !isRegistered(holder)) return;
   const { catalog } = planner;
   const dependencies = holder.inner ? [holder.key, ...holder.deps] : holder.deps;
   step.deps = step.deps.map((linked, i) => {
@@ -48,7 +48,7 @@ function keysNamedBy(dependency: unknown, catalog: Catalog): unknown[] {
   const read = unwrap(dependency);
   if (isKey(read) || tagOf(read) === undefined) return keysUsedBy(read, catalog);
   const modifier = read as ModifierData;
-  const below = modifier.standsFor?.(modifier, catalog) ?? [modifier.target];
+  const below = dependenciesUnder(modifier, catalog);
   return [...below, ...modifier.args].flatMap((each) => keysNamedBy(each, catalog));
 }
 

@@ -1,5 +1,5 @@
 import type { Catalog } from '../registration/catalog';
-import { unwrap, type ModifierData } from '../registration/dependencies';
+import { dependenciesUnder, unwrap, type ModifierData } from '../registration/dependencies';
 import { isKey, tagOf } from '../registration/keys';
 import { declaredLayersBehind } from '../registration/layers';
 import { familyOf } from '../registration/named';
@@ -27,7 +27,7 @@ export class SealedKeys {
       keys.push(read, ...layers.flatMap(({ lifetime, deps }) => (lifetime === 'alias' ? deps : [])));
     } else {
       const modifier = read as ModifierData;
-      const inner = modifier.standsFor?.(modifier, catalog) ?? [modifier.target];
+      const inner = dependenciesUnder(modifier, catalog);
       for (const each of [...inner, ...modifier.args]) this.add(each, catalog);
     }
     this.addUpwards(keys, tagOf(read) === 'keyed' ? unwrap((read as ModifierData).target) : undefined);

@@ -134,14 +134,17 @@ export function keyUnder(dependency: unknown): unknown {
   return isKey(read) || tagOf(read) === undefined ? read : keyUnder((read as ModifierData).target);
 }
 
+/** What a modifier leads to, one level down. */
+export function dependenciesUnder(modifier: ModifierData, registered: Registered): readonly unknown[] {
+  return modifier.standsFor?.(modifier, registered) ?? [modifier.target];
+}
+
 /** The keys whose registrations a dependency uses. That is the key under it, except with `keyed` and `create`. */
 export function keysUsedBy(dependency: unknown, registered: Registered): unknown[] {
   const read = unwrap(dependency);
   if (isKey(read) || tagOf(read) === undefined) return [read];
   const modifier = read as ModifierData;
-  return (modifier.standsFor?.(modifier, registered) ?? [modifier.target]).flatMap((each) =>
-    keysUsedBy(each, registered),
-  );
+  return dependenciesUnder(modifier, registered).flatMap((each) => keysUsedBy(each, registered));
 }
 
 /** The key of a dependency that takes an instance as it is: plain, or `optional`. */
