@@ -1,4 +1,5 @@
 import type { Duplex, Readable } from 'node:stream';
+import { isAsyncFunction } from '../../errors/names';
 import type { Visit } from '../request/visit';
 import { hiddenValue, intercept } from './intercept';
 
@@ -139,10 +140,6 @@ function isAwaitingRead(source: Readable): boolean {
 /** One from `Readable.fromWeb` closes when it has cancelled its web stream, whose source may still be running. */
 function wrapsWebStream(source: Readable): boolean {
   return Object.hasOwn(source, '_read') && String(Reflect.get(source, '_read')).includes('PromisePrototypeThen');
-}
-
-function isAsyncFunction(value: unknown): boolean {
-  return Object.prototype.toString.call(value) === '[object AsyncFunction]';
 }
 
 /** Whether it is a `Response` that Node made from a string, bytes or a blob. */
