@@ -78,12 +78,17 @@ test('no code hides from these tests under another fence', () => {
   );
 });
 
+// `declare module` changes the types of a whole program, so such an example is checked in a program of its own.
+const augments = ({ code }: Example) => code.includes('declare module');
+
 test.each(Object.entries(OPTIONS))('the `%s` examples type-check', (fence, options) => {
-  const sources = examples
-    .filter((example) => example.fence === fence)
-    .map((example) => [example.name, withVirtualImports(example)]);
-  const errors = typeErrors(Object.fromEntries(sources), options);
-  expect(Object.entries(errors).filter(([, list]) => list.length > 0)).toEqual([]);
+  const fenced = examples.filter((example) => example.fence === fence);
+  const programs = [fenced.filter((example) => !augments(example)), ...fenced.filter(augments).map((one) => [one])];
+  const errors = programs.flatMap((program) => {
+    const sources = program.map((example) => [example.name, withVirtualImports(example)]);
+    return Object.entries(typeErrors(Object.fromEntries(sources), options));
+  });
+  expect(errors.filter(([, list]) => list.length > 0)).toEqual([]);
 });
 
 // Jest cannot load inversify, which is ESM only. The migration tests run that block.
