@@ -4,16 +4,19 @@ import { readdirSync } from 'node:fs';
 import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
 import { DryRunStatus, MutantRunStatus, TestStatus } from '@stryker-mutator/api/test-runner';
 
+/** These need what only jest gives: the compiler's metadata, and source maps. */
+const LEFT_OUT = /^(legacy|origins)/;
+
 const testsIn = (folder) =>
   readdirSync(`__tests__/${folder}`)
-    .filter((name) => name.endsWith('.test.ts') && !name.startsWith('legacy'))
+    .filter((name) => name.endsWith('.test.ts') && !LEFT_OUT.test(name))
     .map((name) => `${folder}/${name.slice(0, -'.ts'.length)}`);
 
 /** By the module that picks the engine; with none, the engine switches as it does for users. */
 const plan = () => ({
   'support/never-compile': [...testsIn('behaviour'), ...testsIn('decorators')],
   'support/always-compile': [...testsIn('behaviour'), ...testsIn('decorators')],
-  '': ['engines/switching.test', 'testing/leaks.test', ...testsIn('inspect')],
+  '': ['engines/switching.test', 'engines/schedules.test', 'testing/leaks.test', ...testsIn('inspect')],
 });
 
 class Runner {
@@ -75,7 +78,11 @@ class Runner {
         }
       }
     }
-    return { status: DryRunStatus.Complete, tests, mutantCoverage: this.stryker.mutantCoverage };
+    // Stryker would run every test for code that also ran while a test file loaded. The tests that reach it will do.
+    const { mutantCoverage } = this.stryker;
+    for (const reached of Object.values(mutantCoverage.perTest))
+      for (const mutant in reached) delete mutantCoverage.static[mutant];
+    return { status: DryRunStatus.Complete, tests, mutantCoverage };
   }
 
   async mutantRun({ activeMutant, testFilter, hitLimit }) {

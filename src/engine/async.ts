@@ -10,12 +10,11 @@ import { isAsync, NONE } from '../registration/registration';
 import { builderOf, type Args } from './builder';
 import { BuildFailure } from './failures';
 import { entryFor, homeOf, phaseIn } from './homes';
-import { runInitSync } from './instantiate';
-import { keepForRollback } from './keep';
+import { make, runInitSync } from './instantiate';
+import { keep, keepForRollback } from './keep';
 import { findUnbuilt } from './preflight';
 import { routeOf } from './route';
-import { Task } from './task';
-import type { Maker } from './writer';
+import { enter, leave, Task, type Runner, type Waiter } from './task';
 
 /** Gets a step's value for `consumer`, which receives it in `slot`, now or later. */
 export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, slot: number): void {
@@ -25,7 +24,7 @@ export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, slo
     else if (isCached(step)) startOrJoin(path, homeOf(step, owner), consumer, slot);
     else if (step.builder !== undefined) builderOf(step)!.startTask!(path, owner, args, consumer, slot);
     else if (step.op === 'optional' && !owner.supplyOf(step.args[0])) consumer.receive(false, undefined, slot);
-    else new StepTask(path, owner, args, undefined, consumer, slot).start();
+    else new StepTask(step, path.below, owner, args, undefined, consumer, consumer, slot).start();
   } catch (error) {
     consumer.receive(true, error, slot);
   }
@@ -38,15 +37,16 @@ function pathToUnbuilt(step: Step, owner: Owner, args: Args, consumer: Task): Pa
   // begun this step meanwhile, a task would build it a second time.
   const stillHolds =
     known !== undefined &&
+    !owner.isTearingDown &&
     (isCached(step) ? phaseIn(homeOf(step, owner), step) === Phase.Unbuilt : step.op !== 'share');
   return stillHolds ? known : findUnbuilt(step, owner, args, true);
 }
 
-function startOrJoin(path: Path, home: Owner, consumer: Task, slot: number): void {
-  const pending = home.cached(path.step)?.task as Task | undefined;
-  if (pending !== undefined) return pending.join(consumer, consumer, slot);
-  const entry = entryFor(path.step, home);
-  const task = new StepTask(path, home, NONE, entry, consumer, slot);
+function startOrJoin({ step, below }: Path, home: Owner, consumer: Task, slot: number): void {
+  const runner = home.cached(step)?.task as Runner | undefined;
+  if (runner !== undefined) return runner.taskFor(step).join(consumer, consumer, slot);
+  const entry = entryFor(step, home);
+  const task = new StepTask(step, below, home, NONE, entry, consumer, consumer, slot);
   entry.startTask(task);
   task.start();
 }
@@ -55,39 +55,51 @@ function startOrJoin(path: Path, home: Owner, consumer: Task, slot: number): voi
  * Asks for all of a step's dependencies at once, and makes its value when the last has come. If one fails, the others
  * are settled before it says so.
  */
-class StepTask extends Task {
-  private readonly values: unknown[];
+export class StepTask extends Task {
+  protected readonly values: unknown[];
   private failures: unknown[] | undefined = undefined;
   /** Dependencies still pending. Starts at 1 so that a synchronous answer cannot finish the step early. */
   private pending = 1;
-  private readonly maker: Maker;
 
   constructor(
-    { step, below }: Path,
+    step: Step,
+    below: Path | undefined,
     owner: Owner,
     private readonly args: Args,
     /** Its entry, if it is a singleton or scoped. */
     private readonly entry: Entry | undefined,
     consumer: Task,
+    waiter: Waiter,
     slot: number,
   ) {
-    super(step, owner, below, consumer, consumer, slot, false);
+    super(step, owner, below, consumer, waiter, slot, false);
     this.values = new Array<unknown>(step.deps.length);
-    this.maker = routeOf(step, owner).maker();
   }
 
   protected ask(): void {
+    this.askFrom(0);
+    this.countDown();
+  }
+
+  askFrom(first: number): void {
     const { deps } = this.step;
-    for (let i = 0; i < deps.length && this.failures === undefined; i++) {
+    for (let i = first; i < deps.length && this.failures === undefined; i++) {
       this.pending++;
       obtain(deps[i], this.owner, this.args, this, i);
     }
-    if (--this.pending === 0) this.makeValue();
   }
 
   receive(failed: boolean, result: unknown, slot: number): void {
-    if (failed) (this.failures ??= []).push(result);
+    if (failed) this.addFailure(result);
     else this.values[slot] = result;
+    this.countDown();
+  }
+
+  addFailure(failure: unknown): void {
+    (this.failures ??= []).push(failure);
+  }
+
+  protected countDown(): void {
     if (--this.pending === 0) this.makeValue();
   }
 
@@ -152,20 +164,20 @@ class StepTask extends Task {
 
   /** Calls `hook` on the instance if given, and else the constructor or factory. Meanwhile, to ask for it is a cycle. */
   private runProvider(hook: ((instance: unknown) => unknown) | undefined, instance: unknown): unknown {
-    const outer = this.enter();
+    const outer = enter(this);
     this.entry?.startBuilding();
     try {
-      return hook ? hook(instance) : this.maker.make(this.step, this.owner, this.values, this.parts, 0);
+      return hook ? hook(instance) : make(this.step, this.owner, this.values, this.parts, 0);
     } finally {
       this.entry?.stopBuilding();
-      this.leave(outer);
+      leave(outer);
     }
   }
 
   private keepUnlessLate(value: unknown): void {
     const { step, owner, values } = this;
     const isLate = owner.isDisposing || (owner.impatientOwner() !== undefined && values.includes(value));
-    if (!isLate) return this.maker.keep(step, owner, value, values, this.args, this.entry, this.parts, 0);
+    if (!isLate) return keep(step, owner, value, values, this.args, this.entry, this.parts, 0);
     throw keepForRollback(step, owner, value, values, owner.disposedError(), this.parts, 0);
   }
 
@@ -176,7 +188,7 @@ class StepTask extends Task {
     this.finish(failed, failed ? new BuildFailure(this.step, result) : result);
   }
 
-  private finish(failed: boolean, result: unknown): void {
+  finish(failed: boolean, result: unknown): void {
     if (this.entry === undefined) return this.endForConsumer(failed, result);
     this.entry.endTask();
     this.endForAll(failed, result);

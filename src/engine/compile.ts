@@ -4,7 +4,7 @@ import { isCached, isService, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import type { Args } from './builder';
 import { hasOwnHome } from './homes';
-import { Writer, type Maker } from './writer';
+import { Writer } from './writer';
 
 /** `interpret`, for one step. */
 export type Build = (owner: Owner, args: Args, parts: Part[]) => unknown;
@@ -38,13 +38,7 @@ export function compileBuild(step: Step, routeOf: (step: Step) => CompilerRoute)
   return isCompilable(step) && mayGenerateCode() ? new BuildWriter(step, routeOf).build() : undefined;
 }
 
-export function compileMaker(step: Step): Maker | undefined {
-  return isService(step) && step.deps.length <= MAX_VARIABLES && mayGenerateCode()
-    ? new Writer(step).maker()
-    : undefined;
-}
-
-function mayGenerateCode(): boolean {
+export function mayGenerateCode(): boolean {
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- finds out whether this is allowed
     if (compilation.allowed) new Function('');
@@ -55,18 +49,18 @@ function mayGenerateCode(): boolean {
 }
 
 /** Writes one function for a step and its nearest dependencies. */
-class BuildWriter extends Writer {
-  private readonly variables = ['method'];
+export class BuildWriter extends Writer {
+  protected readonly variables = ['method'];
   /** The variables that hold scoped instances, so that a second use needs no lookup. */
   private readonly scoped = new Map<Step, string>();
   private stepsLeft = MAX_STEPS;
-  private body = '';
+  protected body = '';
 
   constructor(
-    root: Step,
-    private readonly routeOf: (step: Step) => CompilerRoute,
+    private readonly root: Step,
+    protected readonly routeOf: (step: Step) => CompilerRoute,
   ) {
-    super(root);
+    super();
   }
 
   build(): Build {
@@ -78,7 +72,7 @@ class BuildWriter extends Writer {
   }
 
   /** Writes the statements that get a step's value, and gives the name that it then has. */
-  private obtain(step: Step): string {
+  protected obtain(step: Step): string {
     const route = this.routeOf(step);
     const constant = route.findConstant();
     if (constant) return this.input(constant.value);
@@ -122,7 +116,7 @@ class BuildWriter extends Writer {
     }
     this.body += ` try { const ${value}Start = parts.length;`;
     const values = step.deps.map((dep) => this.obtain(dep));
-    if (!isService(step)) this.body += `${value} = ${step.op === 'all' ? `[${values.join()}]` : values[0]};`;
+    if (!isService(step)) this.body += `${value} = ${this.passOn(step, values)};`;
     else {
       this.body += `${value} = ${this.makeCall(step, values, `${value}Start`)};
         ${this.keepCall(step, value, values, `${entry}, parts, ${value}Start`)}`;
@@ -131,6 +125,11 @@ class BuildWriter extends Writer {
       ${entry ? `${entry}.stopBuilding();` : ''}
       throw ${step.op === 'all' ? 'error' : `new BuildFailure(${name}, error)`};
     }`;
+  }
+
+  /** The value of an `all` or an alias. */
+  protected passOn({ op }: Step, values: string[]): string {
+    return op === 'all' ? `[${values.join()}]` : values[0];
   }
 }
 

@@ -1,4 +1,5 @@
 // An async call: `resolveAsync`, or `.async()` on a function.
+import { COMPILER } from '../errors/flags';
 import { extendPath, reportOf, type TenureError } from '../errors/tenure-error';
 import { isEntry, Phase, type Part } from '../ownership/entry';
 import { Hold } from '../ownership/hold';
@@ -8,9 +9,11 @@ import { Rollback } from '../ownership/rollback';
 import { subjectOf, type Path, type Step } from '../plan/step';
 import { obtain } from './async';
 import type { Args } from './builder';
+import { findSchedule, learnSchedule } from './compile-schedule';
 import { BuildFailure, cycleError, explain } from './failures';
+import { Job, type CompiledSchedule } from './job';
 import { MAX_RECURSION, type Route } from './route';
-import { currentTask, PromiseWaiter, Task, type Waiter } from './task';
+import { currentTask, isStackEmpty, PromiseWaiter, Task, type Waiter } from './task';
 
 /** With `buildOnly` it gives nothing, and so does not unwrap an instance that has a `then` method. */
 export async function resolveAsync(
@@ -21,9 +24,12 @@ export async function resolveAsync(
   buildOnly = false,
 ): Promise<unknown> {
   const before = owner.state;
-  const path = route.preflight(owner, args, true);
+  // A schedule that holds has answered all that the preflight would ask.
+  let schedule = COMPILER && isStackEmpty() ? findSchedule(route, owner) : undefined;
+  const path = schedule ? undefined : route.preflight(owner, args, true);
+  if (COMPILER && path && isStackEmpty()) schedule = learnSchedule(route, owner);
   let value: unknown;
-  if (path === undefined) {
+  if (path === undefined && schedule === undefined) {
     const parts: Part[] = [];
     try {
       value = route.attempt(owner, args, link, parts);
@@ -32,7 +38,7 @@ export async function resolveAsync(
     }
   } else {
     const waiter = new PromiseWaiter();
-    const call = new CallTask(route, owner, args, link, path, waiter);
+    const call = new CallTask(route, owner, args, link, path, schedule, waiter);
     // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
     const hold = new Hold(owner, 'builds', subjectOf(route.step));
     try {
@@ -62,7 +68,8 @@ class CallTask extends Task {
     owner: Owner,
     private readonly args: Args,
     private readonly link: Link | undefined,
-    path: Path,
+    path: Path | undefined,
+    private readonly schedule: CompiledSchedule | undefined,
     waiter: Waiter,
   ) {
     const caller = currentTask();
@@ -72,7 +79,8 @@ class CallTask extends Task {
   }
 
   protected ask(): void {
-    obtain(this.step, this.owner, this.args, this, 0);
+    if (COMPILER && this.schedule) new Job(this.schedule, this, this.owner, this.args).start();
+    else obtain(this.step, this.owner, this.args, this, 0);
   }
 
   receive(failed: boolean, result: unknown): void {

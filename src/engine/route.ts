@@ -4,21 +4,16 @@ import { markOutOfOrder, type Link } from '../ownership/link';
 import type { Host, Owner } from '../ownership/owner';
 import { Rollback } from '../ownership/rollback';
 import { Asynchrony, setRoute, subjectOf, type Path, type Step } from '../plan/step';
-import { isRegistered } from '../registration/registration';
+import { isRegistered, NONE } from '../registration/registration';
 import type { Args } from './builder';
 import { countCollected } from './collected';
-import { compilation, compileBuild, compileMaker, type Build, type CompilerRoute } from './compile';
+import { compilation, compileBuild, type Build, type CompilerRoute } from './compile';
 import { asyncRequired, BuildFailure, cycleError, explain, scopeRequired } from './failures';
-import { make } from './instantiate';
 import { interpret, interpreterFor } from './interpret';
-import { keep } from './keep';
 import { findScoped, findUnbuilt } from './preflight';
-import type { Maker } from './writer';
 
 /** How deep a call may nest inside itself, with other arguments or in other scopes, before it counts as a cycle. */
 export const MAX_RECURSION = 200;
-
-const PLAIN_MAKER: Maker = { make, keep };
 
 /** A container lists the routes that have something to `forget`. The others live only as long as their steps. */
 export interface RouteHost extends Host {
@@ -37,11 +32,12 @@ export class Route implements CompilerRoute {
   /** Other compiled code calls this directly, once it is there. */
   compiled: Build | undefined = undefined;
   isWritten = false;
+  /** The compiled code for its async calls. */
+  schedules: readonly object[] = NONE;
 
   private interpreted: Build | undefined = undefined;
   private calls = 0;
-  private compiledMaker: Maker | undefined = undefined;
-  private tasks = 0;
+  private waits = 0;
   private hasSucceeded = false;
   private mayBeAsync: boolean;
   private mayNeedScope: boolean;
@@ -116,11 +112,16 @@ export class Route implements CompilerRoute {
     return this.compiled ?? (this.interpreted ??= interpreterFor(this.step));
   }
 
-  /** What makes and keeps its instance for a task. Compiling gains less here, so it waits for more calls. */
-  maker(): Maker {
-    if (this.compiledMaker !== undefined) return this.compiledMaker;
-    if (COMPILER && this.tasks++ === compilation.afterCalls * 8) this.compileMaker();
-    return this.compiledMaker ?? PLAIN_MAKER;
+  /** Counts a call that had to wait with no schedule. Gives true, and starts again, if there were `enough` before it. */
+  countWait(enough: number): boolean {
+    if (this.waits++ < enough) return false;
+    this.waits = 0;
+    return true;
+  }
+
+  addSchedule(schedule: object): void {
+    this.schedules = [...this.schedules, schedule];
+    if (this.mayBeListed) this.enlist();
   }
 
   /** Hands a finished build to the caller. No instance holds `parts`, unless through `link`. */
@@ -163,6 +164,7 @@ export class Route implements CompilerRoute {
   forget(): void {
     this.hasSucceeded = this.isWritten = false;
     this.constant = this.compiled = undefined;
+    this.schedules = NONE;
     this.calls = 0;
   }
 
@@ -178,27 +180,28 @@ export class Route implements CompilerRoute {
   }
 
   /** Compiled code has built singletons in it, and never calls the tracer. */
-  private get mayRunCompiled(): boolean {
-    return this.container.host.settings.tracer === undefined && !this.container.isTearingDown;
+  get mayRunCompiled(): boolean {
+    const { jit, tracer } = this.container.host.settings;
+    return jit && tracer === undefined && !this.container.isTearingDown;
   }
 
   private compile(): void {
     const { step, container } = this;
-    if (!COMPILER || !container.host.settings.jit) return;
     if (!this.mayRunCompiled) return void (this.calls = 0);
-    const build = compileBuild(step, (each) => routeOf(each, container));
+    const build = COMPILER ? compileBuild(step, (each) => routeOf(each, container)) : undefined;
     if (build === undefined) return;
-    if (step.registration === undefined || isRegistered(step.registration)) {
+    if (this.mayBeListed) {
       this.compiled = build;
       this.enlist();
     } else {
-      // The container's list would keep a step of `create` alive, so this route checks at each call instead.
       this.compiled = (owner, args, parts) =>
         this.mayRunCompiled ? build(owner, args, parts) : interpret(step, owner, args, parts);
     }
   }
 
-  private compileMaker(): void {
-    if (COMPILER && this.container.host.settings.jit) this.compiledMaker = compileMaker(this.step);
+  /** The container's list would keep a step of `create` alive, so the code for one checks at each call instead. */
+  private get mayBeListed(): boolean {
+    const { registration } = this.step;
+    return registration === undefined || isRegistered(registration);
   }
 }

@@ -23,13 +23,21 @@ interface Joiner {
 /** Going down to a dependency, or back up, takes several frames. Past this many levels it goes on in a new turn. */
 const MAX_LEVELS_ON_STACK = 100;
 
-/** What is on the call stack: the innermost task whose code is running, and how many levels of tasks there are. */
-let stack: { task: Task | undefined; levels: number } = { task: undefined, levels: 0 };
+/** What runs async builds: a task, or a job, which makes a task for one of its builds only if asked. */
+export interface Runner {
+  /** The task whose code is running, given that this runner's is. */
+  runningTask(): Task | undefined;
+  /** The task that builds a step, given that this runner is on its entry. */
+  taskFor(step: Step): Task;
+}
+
+/** What is on the call stack: the innermost runner whose code is running, and how many levels of tasks there are. */
+let stack: { runner: Runner | undefined; levels: number } = { runner: undefined, levels: 0 };
 
 /** Gives false if there is no room for another level. */
 function addLevel(): boolean {
   // A new object each time from the top, because V8 is slow to write a young object, such as a task, into an old one.
-  if (stack.levels === 0) stack = { task: stack.task, levels: 0 };
+  if (stack.levels === 0) stack = { runner: stack.runner, levels: 0 };
   if (stack.levels === MAX_LEVELS_ON_STACK) return false;
   stack.levels++;
   return true;
@@ -37,11 +45,27 @@ function addLevel(): boolean {
 
 /** The async build whose code is on the call stack. It is known until that code's first `await`. */
 export function currentTask(): Task | undefined {
-  return stack.task;
+  return stack.runner?.runningTask();
+}
+
+/** Whether no task is asking or telling, so that one which is started now begins at once. */
+export function isStackEmpty(): boolean {
+  return stack.levels === 0;
+}
+
+/** Makes this the innermost runner, and gives the one to pass to `leave`. */
+export function enter(runner: Runner): Runner | undefined {
+  const outer = stack.runner;
+  stack.runner = runner;
+  return outer;
+}
+
+export function leave(outer: Runner | undefined): void {
+  stack.runner = outer;
 }
 
 /** One async build, and who waits for it. That graph is how a cycle made at run time is found before it deadlocks. */
-export abstract class Task implements Waiter {
+export abstract class Task implements Waiter, Runner {
   /** What was made for it so far. */
   readonly parts: Part[] = [];
   private joiners: Joiner[] | undefined = undefined;
@@ -69,13 +93,21 @@ export abstract class Task implements Waiter {
 
   start(): void {
     if (!addLevel()) return this.startInNewTurn();
-    const outer = this.enter();
+    const outer = enter(this);
     try {
       this.ask();
     } finally {
       stack.levels--;
-      this.leave(outer);
+      leave(outer);
     }
+  }
+
+  runningTask(): Task {
+    return this;
+  }
+
+  taskFor(): Task {
+    return this;
   }
 
   /** The known way to something unbuilt, if it starts at this dependency. It is given once. */
@@ -97,11 +129,13 @@ export abstract class Task implements Waiter {
   /** This task and all that wait for it, as far as they are unfinished. */
   withWaiters(): Set<Task> {
     const tasks = new Set<Task>([this]);
-    for (const { starter, joiners = [] } of tasks) {
-      for (const waiter of [starter, ...joiners.map(({ task }) => task)])
-        if (waiter && !waiter.hasEnded) tasks.add(waiter);
-    }
+    for (const task of tasks) for (const waiter of task.consumers()) if (!waiter.hasEnded) tasks.add(waiter);
     return tasks;
+  }
+
+  /** The tasks that wait for this one, starting with the one that it was begun for. */
+  protected consumers(): Task[] {
+    return [this.starter, ...(this.joiners ?? []).map(({ task }) => task)].filter((task) => task !== undefined);
   }
 
   /** What comes after its owner has stopped waiting is disposed at once. */
@@ -109,22 +143,15 @@ export abstract class Task implements Waiter {
     if (this.owner.isDisposing) Rollback.unattended(this.parts.splice(0), this.owner.disposedError());
   }
 
-  /** Makes this the current task, and gives the one to pass to `leave`. */
-  protected enter(): Task | undefined {
-    const outer = stack.task;
-    stack.task = this;
-    return outer;
-  }
-
-  protected leave(outer: Task | undefined): void {
-    stack.task = outer;
-  }
-
   /** Ends a build that was for one consumer. What it made is that consumer's to hold or to roll back. */
   protected endForConsumer(failed: boolean, result: unknown): void {
-    const { parts } = this;
-    for (let i = 0; i < parts.length; i++) this.starter!.parts.push(parts[i]);
+    if (this.parts.length > 0) this.passPartsOn();
     this.end(failed, result);
+  }
+
+  private passPartsOn(): void {
+    const [consumer] = this.consumers();
+    for (const part of this.parts) consumer.parts.push(part);
   }
 
   /** Ends a build that several callers may wait for. It belongs to none of them, so it rolls itself back. */

@@ -6,12 +6,6 @@ import { isOneCall, make } from './instantiate';
 import { interpret } from './interpret';
 import { isUnclaimed, keep, keepOrdinary, keepPlain } from './keep';
 
-/** `make` and `keep`, for a step whose dependencies a task has got. */
-export interface Maker {
-  readonly make: typeof make;
-  readonly keep: typeof keep;
-}
-
 /** All that compiled code may call. Users' classes, values and names reach it as arguments, never as text. */
 const HELPERS = {
   BuildFailure,
@@ -32,20 +26,8 @@ let lastSerial = 0;
  * Writes code that makes the calls that the interpreter would. Each service gets call sites of its own, so V8 sees one
  * class at each, and to construct it and probe it is nearly free.
  */
-export class Writer {
+export abstract class Writer {
   private readonly inputs: unknown[] = [];
-
-  constructor(protected readonly root: Step) {}
-
-  maker(): Maker {
-    const values = this.root.deps.map((_, i) => `values[${i}]`);
-    return this.evaluate(`{
-      make(step, owner, values, parts, start) { return ${this.makeCall(this.root, values, 'start')}; },
-      keep(step, owner, value, values, args, entry, parts, start) {
-        let method; ${this.keepCall(this.root, 'value', values, 'entry, parts, start')}
-      },
-    }`);
-  }
 
   /** An expression that does what `make` does. */
   protected makeCall(step: Step, values: string[], start: string): string {

@@ -52,7 +52,7 @@ export class Entry implements Part, Linked<Entry> {
   /** When it was completed, by a count that a container shares with all that is inside it. */
   order = 0;
   parts: Part[] | undefined = undefined;
-  /** The async build that other callers join. */
+  /** What runs its async build, which other callers join. */
   task: object | undefined = undefined;
   extras: Extras | undefined = undefined;
 

@@ -1,0 +1,206 @@
+import { all, Container, lazy, optional, owned, Scope } from 'tenure-di';
+import { trace } from 'tenure-di/inspect';
+import { compilation } from '../../src/engine/compile';
+import { gate, turn } from '../support/helpers';
+
+const USUAL = compilation.afterCalls;
+const HOT = USUAL / 16 + 1;
+const RealFunction = Function;
+let schedules: number;
+
+beforeEach(() => {
+  schedules = 0;
+  globalThis.Function = new Proxy(RealFunction, {
+    construct(target, args) {
+      if (args.at(-1).includes('ask(job)')) schedules++;
+      return Reflect.construct(target, args);
+    },
+  });
+});
+
+afterEach(() => {
+  globalThis.Function = RealFunction;
+  compilation.afterCalls = USUAL;
+});
+
+function shop(options = {}) {
+  return new Container(options)
+    .singleton('pool', { useAsyncFactory: async () => ({}) })
+    .scoped('connection', { deps: ['pool'], useAsyncFactory: async (pool) => ({ pool }) })
+    .scoped('user', { useAsyncFactory: async () => ({}) })
+    .scoped('orders', { deps: ['connection'], useFactory: (connection) => ({ connection }) })
+    .transient('handler', { deps: ['orders', 'user'], useFactory: (orders, user) => ({ orders, user }) });
+}
+
+async function serve(app: Container, count: number, ...keys: any[]) {
+  for (let i = 0; i < count; i++) {
+    await app.withScope(async (scope) => {
+      for (const key of keys) await scope.resolveAsync(key);
+    });
+  }
+}
+
+test('an async call gets a schedule once it is hot, and only one', async () => {
+  const app = shop();
+  await app.start();
+  await serve(app, HOT - 1, 'handler');
+  expect(schedules).toBe(0);
+  await serve(app, 1, 'handler');
+  expect(schedules).toBe(1);
+  await serve(app, 3 * HOT, 'handler');
+  expect(schedules).toBe(1);
+});
+
+test('it gets another for a scope that has built part of what it needs, up to a limit', async () => {
+  const app = new Container();
+  const leaves = [...'abcdef'];
+  for (const leaf of leaves) app.scoped(leaf, { useAsyncFactory: async () => leaf });
+  app.transient('all', { deps: leaves, useFactory: (...values) => values.join('') });
+  for (const leaf of leaves) await serve(app, HOT, leaf);
+  const counts = [];
+  for (const leaf of leaves) {
+    await serve(app, HOT, leaf, 'all');
+    counts.push(schedules - leaves.length);
+  }
+  expect(counts).toEqual([1, 2, 3, 4, 4, 4]);
+  expect(await app.withScope((scope) => scope.resolveAsync('all'))).toBe('abcdef');
+});
+
+test('jit: false compiles no schedule', async () => {
+  await serve(shop({ jit: false }), 3 * HOT, 'handler');
+  expect(schedules).toBe(0);
+});
+
+test('a graph that is very wide or very deep is left to tasks', async () => {
+  const app = new Container().scoped('link0', { useAsyncFactory: async () => 0 });
+  for (let i = 1; i < 60; i++) app.scoped(`link${i}`, { deps: [`link${i - 1}`], useFactory: (below) => below + 1 });
+  app.transient('wide', { deps: Array(400).fill('link0'), useFactory: () => 0 });
+  await serve(app, 2 * HOT, 'link59');
+  await serve(app, 2 * HOT, 'wide');
+  expect(schedules).toBe(0);
+});
+
+test('a trace that starts while a scheduled call waits sees the rest of it', async () => {
+  const app = shop();
+  await serve(app, 3 * HOT, 'handler');
+  expect(schedules).toBe(1);
+  const seen: string[] = [];
+  await app.withScope(async (scope) => {
+    const handler = scope.resolveAsync('handler');
+    const stop = trace(app, ({ key }) => seen.push(String(key)));
+    await handler;
+    stop();
+  });
+  expect(seen).toEqual(['orders', 'handler']);
+});
+
+describe('on random programs', () => {
+  function randomFrom(seed: number) {
+    let state = seed * 7919;
+    return (below: number) => Math.floor(((state = (state * 48271) % 2147483647) / 2147483647) * below);
+  }
+
+  /** All that happens, in its exact order. Each choice comes from the seed, so any difference grows. */
+  async function eventsOf(seed: number, jit: boolean) {
+    const random = randomFrom(seed);
+    const events: string[] = [];
+    const gates: (() => void)[] = [];
+    const size = 4 + random(8);
+    const key = (below = size) => `s${random(below)}`;
+    const app = new Container({ jit, onWarning: ({ code }) => events.push(code) }).supplied('user');
+    let scope: Scope;
+    let [serial, mischief] = [0, 0];
+
+    const call = (from: Scope, dependency: any) => {
+      const id = ++serial;
+      from.resolveAsync(dependency).then(
+        (value) => events.push(`call ${id}: ${value.id}`),
+        ({ code, path, errors }) => events.push(`call ${id}: ${code} ${path} ${errors?.join()}`),
+      );
+    };
+    const close = (timeout?: number) => void scope.dispose({ timeout }).catch(({ code }) => events.push(code));
+    const misbehave = (name: string) => {
+      if (mischief === 0 || random(7) > 0) return;
+      mischief--;
+      const kind = random(8);
+      if (kind < 3) throw new Error(`${name} ${++serial}`);
+      if (kind < 6) call(scope, key());
+      else if (kind < 7) scope.resolve(key());
+      else close();
+    };
+    const idOf = (dep: any) => (Array.isArray(dep) ? `[${dep.map(idOf)}]` : (dep?.id ?? typeof dep));
+
+    for (let i = 0; i < size; i++) {
+      const name = `s${i}`;
+      const isSingleton = i === 0 && random(2) === 0;
+      const modifiers = [all, all, lazy, optional, owned, () => Scope, () => 'user'];
+      const dependency = () => (modifiers[random(40)] ?? ((plain: any) => plain))(key(i));
+      const deps = Array.from({ length: i === 0 ? 0 : random(4) + (i >> 2) }, dependency);
+      const isDisposable = random(3) === 0;
+      const make = (...values: any[]) => {
+        const id = `${name}#${++serial}`;
+        events.push(`${id}(${values.map(idOf)})`);
+        misbehave(name);
+        const dispose = () => {
+          events.push(`${id} disposed`);
+          misbehave(name);
+        };
+        return isDisposable ? { id, dispose } : { id };
+      };
+      const later = (instance: unknown) => {
+        const { promise, open } = gate();
+        gates.push(open);
+        return promise.then(() => misbehave(name)).then(() => instance);
+      };
+      const sources = [
+        { useAsyncFactory: (...values: any[]) => later(make(...values)) },
+        { useFactory: make, init: later },
+        { useFactory: make, initSync: () => misbehave(name) },
+        {
+          useClass: class {
+            constructor(...values: any[]) {
+              Object.assign(this, make(...values));
+            }
+          },
+        },
+      ];
+      const provider: any = { deps, ...(sources[random(i < 2 ? 2 : 9)] ?? { useFactory: make }) };
+      if (isSingleton) app.singleton(name, provider);
+      else if (i > 1 && random(10) === 0) app.alias(name, key(i));
+      else if (random(3) === 0) app.transient(name, provider);
+      else app.scoped(name, random(10) === 0 ? { ...provider, in: 'request' } : provider);
+    }
+
+    const openGate = async () => {
+      gates.splice(random(gates.length), 1)[0]?.();
+      await turn();
+      events.push('turn');
+    };
+    for (let request = 0; request < 5; request++) {
+      const outer = app.createScope('request').supply('user', { id: 'user' });
+      scope = random(6) === 0 ? outer.createScope() : outer;
+      mischief = random(4);
+      if (random(4) === 0) call(scope, key());
+      while (gates.length > 0 && random(4) > 0) await openGate();
+      call(scope, `s${size - 1}`);
+      do {
+        const event = random(12);
+        if (event < 2) call(scope, key());
+        else if (event === 2) close();
+        await openGate();
+      } while (gates.length > 0);
+      mischief = 0;
+      void outer.dispose().catch(({ code }) => events.push(code));
+      await turn();
+    }
+    return events;
+  }
+
+  test.each([1, 2, 3, 4, 5, 6])('a schedule does just what tasks do, in the same order (%i)', async (batch) => {
+    compilation.afterCalls = 0;
+    const count = Number(process.env.PROGRAMS ?? 100);
+    for (let seed = batch * count; seed < (batch + 1) * count; seed++)
+      expect({ seed, events: await eventsOf(seed, true) }).toEqual({ seed, events: await eventsOf(seed, false) });
+    expect(schedules).toBeGreaterThan(count);
+  });
+});

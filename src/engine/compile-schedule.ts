@@ -1,0 +1,131 @@
+import { Phase } from '../ownership/entry';
+import { State, type Owner } from '../ownership/owner';
+import { isCached, isService } from '../plan/step';
+import { isAsync } from '../registration/registration';
+import { BuildWriter, compilation, mayGenerateCode } from './compile';
+import { NO_NODE, type CompiledSchedule } from './job';
+import { routeOf, type Route } from './route';
+import { placeOf, Schedule, type Ask, type Node } from './schedule';
+
+/** A route may be called with different things built already, and needs a schedule for each such state. */
+const MAX_SCHEDULES = 4;
+
+/** The compiled schedule for a call in this scope, if the route has one. */
+export function findSchedule(route: Route, scope: Owner): CompiledSchedule | undefined {
+  const schedules = route.schedules as readonly CompiledSchedule[];
+  if (schedules.length === 0 || !mayFollowSchedule(route, scope)) return undefined;
+  for (let i = 0; i < schedules.length; i++) if (schedules[i].schedule.holdsIn(scope)) return schedules[i];
+  return undefined;
+}
+
+/** For a call that has to wait, and found no schedule. Tasks are slow, so compiling pays sooner here than elsewhere. */
+export function learnSchedule(route: Route, scope: Owner): CompiledSchedule | undefined {
+  if (!route.countWait(compilation.afterCalls / 16) || route.schedules.length === MAX_SCHEDULES) return undefined;
+  const schedule = mayFollowSchedule(route, scope) && mayGenerateCode() && Schedule.of(route.step, scope);
+  if (!schedule) return undefined;
+  const code = new ScheduleWriter(route.step, (step) => routeOf(step, scope)).compile(schedule);
+  route.addSchedule(code);
+  return code;
+}
+
+function mayFollowSchedule(route: Route, scope: Owner): boolean {
+  return scope.isOpen && !scope.isContainer && route.mayRunCompiled;
+}
+
+const LOCALS = 'const { owner, args, values, pending, tasks, parts } = job;';
+const IS_CLOSING = `owner.state !== ${State.Open}`;
+
+/** Writes out what `StepTask` does when all goes well. For anything else, the code calls its job. */
+class ScheduleWriter extends BuildWriter {
+  compile(schedule: Schedule): CompiledSchedule {
+    const { asks, nodes } = schedule;
+    this.writeAsk(asks[0]);
+    return this.evaluate(`(() => {
+      ${nodes.map((node) => `const build${node.index} = ${this.buildFunction(node)};`).join('')}
+      return {
+        schedule: ${this.input(schedule)},
+        ask(job) {
+          ${LOCALS} let ${this.variables.join()};
+          try { ${this.body} } catch (error) { job.failAsk(error); return job.asked - 1; }
+          job.asked = ${asks.length};
+          return 0;
+        },
+        tell: [${nodes.map((node) => `(job) => { ${LOCALS} ${tellCode(node)} }`).join()}],
+      };
+    })()`);
+  }
+
+  private writeAsk(ask: Ask): void {
+    const { node, consumer } = ask;
+    if (node === undefined) return this.writeReady(ask);
+    if (consumer) this.body += `pending[${consumer.index}]++;`;
+    if (node.askedBy[0] === ask) this.writeStart(node);
+  }
+
+  private writeReady({ step, consumer, position }: Ask): void {
+    const constant = this.routeOf(step).findConstant();
+    if (constant) return void (this.body += `values[${position}] = ${this.input(constant.value)};`);
+    this.body += `job.running = ${consumer!.index}; job.asked = ${position + 1};`;
+    const value = this.obtain(step);
+    this.body += `values[${position}] = ${value};
+      if (parts.length > 0) job.passPartsTo(${consumer!.index});
+      ${stopIfDisturbed(position)}`;
+  }
+
+  private writeStart({ index, step, asks, askedBy: [start] }: Node): void {
+    if (isCached(step)) this.body += `owner.entryFor(${this.input(step)}).startTask(job);`;
+    this.body += `pending[${index}] = 1;`;
+    for (const ask of asks) this.writeAsk(ask);
+    this.body += `pending[${index}]--;`;
+    if (asks.some(({ node }) => node)) return;
+    // It waits for no other node, so it is async itself, and can begin.
+    this.body += `job.running = ${index}; job.asked = ${start.position + asks.length + 1};
+      job.handOver(${index});
+      ${stopIfDisturbed(start.position)}`;
+  }
+
+  /** Makes a node's value once all that it waits for has come. */
+  private buildFunction(node: Node): string {
+    const { index, step, asks, askedBy } = node;
+    if (isService(step) && isAsync(step.registration!)) return `(job) => job.handOver(${index})`;
+    const values = asks.map((ask) => `values[${placeOf(ask)}]`);
+    const made = isService(step) ? this.constructCode(node, values) : `value = ${this.passOn(step, values)};`;
+    return `(job) => {
+      ${LOCALS} let value, method;
+      if (tasks[${index}] !== undefined || ${IS_CLOSING}) return job.handOver(${index});
+      ${made}
+      values[${askedBy[0].position}] = value;
+      ${tellCode(node)}
+    }`;
+  }
+
+  private constructCode({ index, step }: Node, values: string[]): string {
+    const ifCached = (code: string): string => (isCached(step) ? code : '');
+    const name = this.input(step);
+    return `const entry = ${ifCached(`owner.cached(${name})`) || 'undefined'};
+      ${ifCached(`if (entry.phase !== ${Phase.Pending}) return job.handOver(${index}); entry.startBuilding();`)}
+      job.running = ${index};
+      try {
+        value = ${this.makeCall(step, values, '0')};
+        ${this.keepCall(step, 'value', values, 'entry, parts, 0')}
+      } catch (error) {
+        ${ifCached('entry.stopBuilding();')}
+        return job.endByTask(${index}, true, new BuildFailure(${name}, error));
+      }
+      if (tasks[${index}] !== undefined || parts.length > 0) return job.endByTask(${index}, false, value);
+      job.running = ${NO_NODE};
+      ${ifCached('entry.endTask();')}`;
+  }
+}
+
+function tellCode({ askedBy }: Node): string {
+  const tell = ({ consumer }: Ask): string =>
+    consumer
+      ? `if (--pending[${consumer.index}] === 0) build${consumer.index}(job);`
+      : 'job.call.receive(false, values[0], 0);';
+  return askedBy.map(tell).join('');
+}
+
+function stopIfDisturbed(position: number): string {
+  return `if (job.isDisturbed || ${IS_CLOSING}) return ${position};`;
+}
