@@ -31,3 +31,6 @@ run(process.argv.slice(2)).then(
       ? finish(error.status, '', `tenure: ${error.message}\n`)
       : finish(Exit.Unusable, '', `tenure: ${inspect(error)}\n`),
 );
+
+// A file with no export would be bundled as CommonJS, and all that it imports put in closures, which load and run slower.
+export {};

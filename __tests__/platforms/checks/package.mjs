@@ -57,6 +57,16 @@ checks.set('brings no dependency, and only its own files', async () => {
   ]);
 });
 
+checks.set("loads each module at once, with none of esbuild's closures for CommonJS", async () => {
+  const dist = join(await installedPackage(), 'dist');
+  const chunks = readdirSync(dist, { recursive: true }).filter((name) => /chunk-\w+\.m?js$/.test(name));
+  assert.notEqual(chunks.length, 0);
+  assert.deepEqual(
+    chunks.filter((name) => readFileSync(join(dist, name), 'utf8').includes('__esm(')),
+    [],
+  );
+});
+
 const proseOf = (path) => readFileSync(path, 'utf8').replace(/^ *```[^]*?^ *```$/gm, '');
 
 /** The anchors that GitHub and editors make of a page's headings. */
