@@ -60,7 +60,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
     P = LeftOut,
   >(key: KeyArgument<K, F, P>, provider?: Provider<K, T, D, C, F> & SingletonFields & ProviderArgument<P>): this {
-    add(this, registryFor(this, key as Key), readService(key, 'singleton', provider));
+    add(runtimeFor(this, key as Key), readService(key, 'singleton', provider));
     return this;
   }
 
@@ -73,7 +73,7 @@ export class Container extends Scope {
     F extends PropertyKey = never,
     P = LeftOut,
   >(key: KeyArgument<K, F, P>, provider?: Provider<K, T, D, C, F> & ScopedFields & ProviderArgument<P>): this {
-    add(this, registryFor(this, key as Key), readService(key, 'scoped', provider));
+    add(runtimeFor(this, key as Key), readService(key, 'scoped', provider));
     return this;
   }
 
@@ -89,41 +89,42 @@ export class Container extends Scope {
     F extends PropertyKey = never,
     P = LeftOut,
   >(key: KeyArgument<K, F, P>, provider?: Provider<K, T, D, C, F> & ProviderArgument<P>): this {
-    add(this, registryFor(this, key as Key), readService(key, 'transient', provider));
+    add(runtimeFor(this, key as Key), readService(key, 'transient', provider));
     return this;
   }
 
   /** Registers an existing value. The container disposes it only if you set `dispose`. */
   value<K extends Key>(key: K, value: Resolved<K>, options?: ValueOptions<Resolved<K>>): this {
-    const registry = registryFor(this, key);
+    const runtime = runtimeFor(this, key);
     const registration = readValue(key, value, options);
     const handOver =
       options?.dispose &&
       prepareHandOver(Scope.inside(this), key, value, options.dispose as true | string | Disposer<unknown>);
-    add(this, registry, registration);
-    runtimeBehind(this).lend(value);
+    add(runtime, registration);
+    runtime.lend(value);
     if (handOver) handOver();
     return this;
   }
 
   /** Registers `key` as another name for `target`. Both give the same instance. */
   alias<K extends Key>(key: K, target: Key<Resolved<K>>, options?: Placement): this {
-    add(this, registryFor(this, key), readAlias(key, target, options));
+    add(runtimeFor(this, key), readAlias(key, target, options));
     return this;
   }
 
   /** Declares a key whose value each scope is given with `scope.supply`, such as the current user. */
   supplied(key: Key, options?: ScopedFields): this {
-    add(this, registryFor(this, key), readSupplied(key, options));
+    add(runtimeFor(this, key), readSupplied(key, options));
     return this;
   }
 
   /** Registers decorated classes, and every decorated class that they depend on, directly or not. */
   register(...classes: ClassKey<unknown>[]): this {
-    const registry = runtimeBehind(this).edit(classes[0]);
+    const runtime = runtimeBehind(this);
+    const registry = runtime.edit(classes[0]);
     const registrations = readClasses(classes);
-    runtimeBehind(this).refuseSealedReach(registrations, classes);
-    for (const registration of registrations) add(this, registry, registration);
+    runtime.refuseSealedReach(registrations, classes);
+    for (const registration of registrations) add(runtime, registration);
     for (const target of classes) registry.roots.push(target);
     return this;
   }
@@ -138,8 +139,8 @@ export class Container extends Scope {
     C = unknown,
     F extends PropertyKey = never,
   >(key: K, provider: Wrapper<Resolved<K>, T, D, C, F>): this {
-    const registry = registryFor(this, key);
-    const runtime = runtimeBehind(this);
+    const runtime = runtimeFor(this, key);
+    const { registry } = runtime;
     const wrapper = registry.noteOrigin(readWrapper(key, provider), runtime.settings.debug, 1);
     registry.wrappers.push(wrapper);
     runtime.warnOf(wrapper);
@@ -212,17 +213,22 @@ function runtimeBehind(container: Container): Runtime {
   return runtimeOf(Scope.inside(container));
 }
 
-function registryFor(container: Container, key: Key): Registry {
-  if (key === Scope || key === ScopeSignal || key === Consumer) {
-    throw invalidRegistration(key, 'It is built in.', ADVICE && 'List it in deps without registering it.');
-  }
-  return runtimeBehind(container).edit(key);
+/** The runtime, if the key may be registered now. */
+function runtimeFor(container: Container, key: Key): Runtime {
+  if (key === Scope || key === ScopeSignal || key === Consumer) throw builtInRefused(key);
+  const runtime = runtimeBehind(container);
+  runtime.edit(key);
+  return runtime;
 }
 
-function add(container: Container, registry: Registry, registration: Registration): void {
-  const runtime = runtimeBehind(container);
+function builtInRefused(key: Key): Error {
+  return invalidRegistration(key, 'It is built in.', ADVICE && 'List it in deps without registering it.');
+}
+
+function add(runtime: Runtime, registration: Registration): void {
+  const { registry } = runtime;
   registry.add(registry.noteOrigin(registration, runtime.settings.debug, 2));
-  runtime.warnOf(registration);
+  if (registration.warnings !== undefined) runtime.warnOf(registration);
 }
 
 keepName(Container, 'Container');

@@ -69,13 +69,16 @@ export function checkDeps(
   const copy = new Array<unknown>(deps.length);
   for (let i = 0; i < copy.length; i++) {
     const dep = (copy[i] = deps[i]);
-    // Under a modifier, or in a wrapper or an override, it is the planner that finds this.
+    // Under a modifier, or in a wrapper or an override, it is the planner that finds a misplaced `Consumer`.
     if (dep === Consumer && lifetime !== 'transient') throw consumerRefused(key, lifetime, [{ key, lifetime }]);
-    if (isDependency(dep)) continue;
-    const place = names ? `deps.${nameOf(names[i])}` : `deps[${i}]`;
-    throw invalidRegistration(key, `${place} is ${kindOf(dep)}.`, ADVICE && keyAdvice(dep));
+    if (typeof dep !== 'function' && !isDependency(dep)) throw notADependency(key, dep, names?.[i] ?? i);
   }
   return copy;
+}
+
+function notADependency(key: Key, dep: unknown, name: PropertyKey): Error {
+  const place = typeof name === 'number' ? `deps[${name}]` : `deps.${nameOf(name)}`;
+  return invalidRegistration(key, `${place} is ${kindOf(dep)}.`, ADVICE && keyAdvice(dep));
 }
 
 function adviceOnMissingDeps(use: Constructor, lead: number, isDeclared: boolean): string {

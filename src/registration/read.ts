@@ -16,7 +16,7 @@ import {
   type Registration,
 } from './registration';
 import { decoratorReader } from './decorated';
-import { addWarnings, addWarningsOfCall, type Role } from './warnings';
+import { addWarnings, addWarningsOfCall, mayHaveWarnings, type Role } from './warnings';
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
 
@@ -58,18 +58,17 @@ const SUPPLIED = rules({ in: NAME });
 const VALUE = rules({ ...PLACEMENT, dispose: DISPOSE });
 
 export function readService(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
-  if (typeof key === 'function' && !decoratorReader()?.isDescribed(key)) {
-    if (provider === undefined ? key.length === 0 : hasOnlyDeps(provider)) {
-      const fields = provider as { deps: unknown[] } | undefined;
-      const registration = createPlainRegistration(
-        key,
-        lifetime,
-        fields ? checkDeps(key, lifetime, fields.deps) : NONE,
-      );
-      if (WARNINGS) addWarnings(registration, fields, 'service', false);
-      return registration;
-    }
-  }
+  if (typeof key !== 'function' || decoratorReader()?.isDescribed(key)) return readInFull(key, lifetime, provider);
+  if (provider === undefined ? key.length > 0 : !hasOnlyDeps(provider)) return readInFull(key, lifetime, provider);
+  // Most services are a class and a list.
+  const fields = provider as { deps: unknown[] } | undefined;
+  const registration = createPlainRegistration(key, lifetime, fields ? checkDeps(key, lifetime, fields.deps) : NONE);
+  if (WARNINGS && mayHaveWarnings(key as Constructor, fields?.deps))
+    addWarnings(registration, fields, 'service', false);
+  return registration;
+}
+
+function readInFull(key: unknown, lifetime: ServiceLifetime, provider: unknown): Registration {
   check(key, provider, lifetime === 'singleton' ? SINGLETON : lifetime === 'scoped' ? SCOPED : TRANSIENT);
   return readProvider(key, lifetime, provider as ProviderFields | undefined, 'service');
 }

@@ -34,30 +34,17 @@ export class Registry {
   }
 
   add(registration: Registration): void {
-    const { key, multi, fallback } = registration;
+    const { key } = registration;
+    if (registration.in !== undefined) this.checkScopeName(key, registration.in);
     const existing = this.table.get(key);
-    if (registration.in !== undefined && this.scopes && !this.scopes.includes(registration.in)) {
-      throw invalidRegistration(
-        key,
-        `There is no scope named "${registration.in}".`,
-        ADVICE && scopeAdvice(this.scopes),
-      );
-    }
-    if (existing !== undefined) {
-      if (multi && existing.multi && fallback === existing.fallback) registration.previous = existing;
-      else if (fallback) return;
-      else if (!existing.fallback) {
-        throw new TenureError(
-          'DUPLICATE_REGISTRATION',
-          `${nameOf(key)} is already registered.`,
-          ADVICE &&
-            'Use override() to replace it, multi: true on each to keep them all, or fallback: true on a default.',
-          { trail: [existing] },
-        );
-      }
-    }
+    if (existing !== undefined && !takesPlaceOf(existing, registration)) return;
     if (this.isTableShared) this.unshareTable();
     this.table.set(key, this.number(registration));
+  }
+
+  private checkScopeName(key: Key, name: string): void {
+    if (this.scopes && !this.scopes.includes(name))
+      throw invalidRegistration(key, `There is no scope named "${name}".`, ADVICE && scopeAdvice(this.scopes));
   }
 
   /** Calls a module, unless it was applied before. */
@@ -133,6 +120,22 @@ export class Registry {
     copy.guard = this.guard;
     return copy;
   }
+}
+
+/** Whether a registration becomes the latest of a key that has one. It throws if the two cannot both be meant. */
+function takesPlaceOf(existing: Registration, registration: Registration): boolean {
+  const { key, multi, fallback } = registration;
+  if (multi && existing.multi && fallback === existing.fallback) registration.previous = existing;
+  else if (fallback) return false;
+  else if (!existing.fallback) {
+    throw new TenureError(
+      'DUPLICATE_REGISTRATION',
+      `${nameOf(key)} is already registered.`,
+      ADVICE && 'Use override() to replace it, multi: true on each to keep them all, or fallback: true on a default.',
+      { trail: [existing] },
+    );
+  }
+  return true;
 }
 
 export function scopeAdvice(scopes: readonly string[]): string {

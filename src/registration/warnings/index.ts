@@ -28,13 +28,17 @@ export function addWarnings(
   if (registration.recipe === 'factory') add(registration, checkFactory(registration));
   if (registration.recipe !== 'class') return;
   const target = registration.use as Constructor;
-  // Most classes stop here, with nothing allocated.
   if (!described && (listsDeps(provider) || parentOf(target) === undefined) && !hasMarks(target)) return;
   const subject: Subject = { registration, target, provider: provider ?? NO_FIELDS, role, described };
   for (const check of CLASS_CHECKS) add(registration, check(subject));
 }
 
-/** The same for all that one call of `register` adds, taken together. */
+/** A quick first look at an undecorated class with at most a list of `deps`. If this is false, it has no warnings. */
+export function mayHaveWarnings(target: Constructor, deps: readonly unknown[] | undefined): boolean {
+  return deps === undefined || (deps.length > 1 && target.length <= 1) || hasMarks(target);
+}
+
+/** `addWarnings`, for all that one call of `register` adds, taken together. */
 export function addWarningsOfCall(registrations: readonly Registration[]): void {
   if (registrations.length === 2) add(registrations[1], checkKeyAndClass(registrations[0], registrations[1]));
 }
