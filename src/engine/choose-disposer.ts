@@ -42,11 +42,7 @@ export function findDisposer(
   const method = read(step, instance, realMethodOf);
   // A constructor that gave an instance of its own class has made something new.
   const isNew = recipe === 'class' && !inner && isPrototypeOf((use as Members).prototype ?? {}, instance);
-  if (method !== undefined && !isNew) {
-    const suspects = step.isOrdinary ? deps.filter((dep) => sharesMember(instance, dep, method)) : deps;
-    if (suspects.some((dep) => forwardsTo(instance, dep, method))) return VIEW;
-    if (inner && isCopyOf(instance, deps[0], method)) return VIEW;
-  }
+  if (method !== undefined && !isNew && isView(step, instance, method, deps)) return VIEW;
   if (step.isExamined) return method;
 
   markExamined(step, !inner && !step.takesScope && method === read(step, instance, methodOf));
@@ -54,6 +50,18 @@ export function findDisposer(
   if (warning) owner.host.settings.warnOnce(warning, use);
   else if (isNew && step.isOrdinary) ordinaryClasses.add(use as object);
   return method;
+}
+
+/** Whether the instance's disposer is really that of a dependency. */
+function isView(
+  { isOrdinary, registration }: Step,
+  instance: Members,
+  method: Method,
+  deps: readonly unknown[],
+): boolean {
+  for (let i = 0; i < deps.length; i++)
+    if ((!isOrdinary || sharesMember(instance, deps[i], method)) && forwardsTo(instance, deps[i], method)) return true;
+  return registration!.inner !== undefined && isCopyOf(instance, deps[0], method);
 }
 
 /** The disposer that a provider asks for with `true` or a method's name. `null` and `undefined` need none. */

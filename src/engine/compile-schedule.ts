@@ -58,30 +58,30 @@ class ScheduleWriter extends BuildWriter {
   private writeAsk(ask: Ask): void {
     const { node, consumer } = ask;
     if (node === undefined) return this.writeReady(ask);
-    if (consumer) this.body += `pending[${consumer.index}]++;`;
+    if (consumer) this.emit(`pending[${consumer.index}]++;`);
     if (node.askedBy[0] === ask) this.writeStart(node);
   }
 
   private writeReady({ step, consumer, position }: Ask): void {
     const constant = this.routeOf(step).findConstant();
-    if (constant) return void (this.body += `values[${position}] = ${this.input(constant.value)};`);
-    this.body += `job.running = ${consumer!.index}; job.asked = ${position + 1};`;
+    if (constant) return this.emit(`values[${position}] = ${this.input(constant.value)};`);
+    this.emit(`job.running = ${consumer!.index}; job.asked = ${position + 1};`);
     const value = this.obtain(step);
-    this.body += `values[${position}] = ${value};
+    this.emit(`values[${position}] = ${value};
       if (parts.length > 0) job.passPartsTo(${consumer!.index});
-      ${stopIfDisturbed(position)}`;
+      ${stopIfDisturbed(position)}`);
   }
 
   private writeStart({ index, step, asks, askedBy: [start] }: Node): void {
-    if (isCached(step)) this.body += `owner.entryFor(${this.input(step)}).startTask(job);`;
-    this.body += `pending[${index}] = 1;`;
+    if (isCached(step)) this.emit(`owner.entryFor(${this.input(step)}).startTask(job);`);
+    this.emit(`pending[${index}] = 1;`);
     for (const ask of asks) this.writeAsk(ask);
-    this.body += `pending[${index}]--;`;
+    this.emit(`pending[${index}]--;`);
     if (asks.some(({ node }) => node)) return;
     // It waits for no other node, so it is async itself, and can begin.
-    this.body += `job.running = ${index}; job.asked = ${start.position + asks.length + 1};
+    this.emit(`job.running = ${index}; job.asked = ${start.position + asks.length + 1};
       job.handOver(${index});
-      ${stopIfDisturbed(start.position)}`;
+      ${stopIfDisturbed(start.position)}`);
   }
 
   /** Makes a node's value once all that it waits for has come. */

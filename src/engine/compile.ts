@@ -64,11 +64,15 @@ export class BuildWriter extends Writer {
   }
 
   build(): Build {
-    if (hasOwnHome(this.root)) this.body += `owner = homeOf(${this.input(this.root)}, owner);`;
+    if (hasOwnHome(this.root)) this.emit(`owner = homeOf(${this.input(this.root)}, owner);`);
     const result = this.obtain(this.root);
     return this.evaluate(
       `function build(owner, args, parts) { let ${this.variables.join()}; ${this.body} return ${result}; }`,
     );
+  }
+
+  protected emit(statements: string): void {
+    this.body += statements;
   }
 
   /** Writes the statements that get a step's value, and gives the name that it then has. */
@@ -80,17 +84,16 @@ export class BuildWriter extends Writer {
     const earlier = this.scoped.get(step);
     if (earlier) {
       // The earlier use is skipped if its consumer is cached.
-      this.body += `if (${earlier} === undefined) ${earlier} = ${interpreted()};`;
+      this.emit(`if (${earlier} === undefined) ${earlier} = ${interpreted()};`);
       return earlier;
     }
     const value = `value${this.variables.length}`;
     this.variables.push(value);
     if (step.op === 'scoped' && !hasOwnHome(step)) this.scoped.set(step, value);
 
-    if (!isCompilable(step)) this.body += `${value} = ${interpreted()};`;
+    if (!isCompilable(step)) this.emit(`${value} = ${interpreted()};`);
     else if (step === this.root || this.hasRoomFor(step)) this.write(step, value);
-    else
-      this.body += `${value} = (${this.input(route)}.compiled ?? ${this.input(route)}.engine())(owner, args, parts);`;
+    else this.emit(`${value} = (${this.input(route)}.compiled ?? ${this.input(route)}.engine())(owner, args, parts);`);
     return value;
   }
 
@@ -109,22 +112,22 @@ export class BuildWriter extends Writer {
     const entry = isCached(step) ? `${value}Entry` : undefined;
     this.stepsLeft--;
     this.routeOf(step).markWritten();
-    if (step.op === 'transient') this.body += `if (owner.isTearingDown) owner.assertOpen(${name});`;
+    if (step.op === 'transient') this.emit(`if (owner.isTearingDown) owner.assertOpen(${name});`);
     if (entry) {
-      this.body += `const ${entry} = entryFor(${name}, owner);
-        if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`;
+      this.emit(`const ${entry} = entryFor(${name}, owner);
+        if (${entry}.phase === ${Phase.Live}) ${value} = ${entry}.value; else`);
     }
-    this.body += ` try { const ${value}Start = parts.length;`;
+    this.emit(` try { const ${value}Start = parts.length;`);
     const values = step.deps.map((dep) => this.obtain(dep));
-    if (!isService(step)) this.body += `${value} = ${this.passOn(step, values)};`;
+    if (!isService(step)) this.emit(`${value} = ${this.passOn(step, values)};`);
     else {
-      this.body += `${value} = ${this.makeCall(step, values, `${value}Start`)};
-        ${this.keepCall(step, value, values, `${entry}, parts, ${value}Start`)}`;
+      this.emit(`${value} = ${this.makeCall(step, values, `${value}Start`)};
+        ${this.keepCall(step, value, values, `${entry}, parts, ${value}Start`)}`);
     }
-    this.body += `} catch (error) {
+    this.emit(`} catch (error) {
       ${entry ? `${entry}.stopBuilding();` : ''}
       throw ${step.op === 'all' ? 'error' : `new BuildFailure(${name}, error)`};
-    }`;
+    }`);
   }
 
   /** The value of an `all` or an alias. */

@@ -96,12 +96,17 @@ function declaresDispose(Class: unknown): boolean {
 }
 
 function endingOf(object: object): string | undefined {
-  return ENDINGS.find((name) => {
-    // A getter is not called: on a class's prototype it would have no instance.
-    const method = name in object && !hasGetter(object, name) ? (object as Members)[name] : undefined;
-    if (typeof method !== 'function' || isInvented(object, name)) return false;
-    return method.length === 0 || OPTIONAL_PARAMETER.test(Function.prototype.toString.call(method));
-  });
+  // Not `in`, which is slow the first time that it meets each class.
+  for (let i = 0; i < ENDINGS.length; i++)
+    if (Reflect.has(object, ENDINGS[i]) && isEnding(object, ENDINGS[i])) return ENDINGS[i];
+  return undefined;
+}
+
+function isEnding(object: object, name: string): boolean {
+  // A getter is not called: on a class's prototype it would have no instance.
+  const method = hasGetter(object, name) ? undefined : (object as Members)[name];
+  if (typeof method !== 'function' || isInvented(object, name)) return false;
+  return method.length === 0 || OPTIONAL_PARAMETER.test(Function.prototype.toString.call(method));
 }
 
 function hasGetter(object: object, name: string): boolean {
@@ -122,7 +127,7 @@ function mayAddDisposer(Class: unknown): boolean {
 
 /** Whether it is a Node stream that can be written to, with no disposer but Node's, which destroys it. */
 function losesBufferedData(object: object, method: Method | undefined): boolean {
-  if (!('cork' in object && 'writableFinished' in object && '_write' in object)) return false;
+  if (!(Reflect.has(object, 'cork') && 'writableFinished' in object && '_write' in object)) return false;
   if (isInvented(object, 'cork')) return false;
   return method === undefined || Object.hasOwn(holderOf(object, method) ?? {}, '_undestroy');
 }

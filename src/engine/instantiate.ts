@@ -6,9 +6,11 @@ import { isThenable } from '../ownership/disposer';
 import type { Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { ScopeLink } from '../ownership/scope-link';
-import type { Step } from '../plan/step';
+import { MAX_SIMPLE_DEPS, type Step } from '../plan/step';
 import type { Registration } from '../registration/registration';
 import { keepForRollback } from './keep';
+
+type Class = new (...args: unknown[]) => object;
 
 /** Makes an instance from the values of the step's dependencies. `parts` and `start` are as for `keep`. */
 export function make(step: Step, owner: Owner, values: unknown[], parts: Part[], start: number): unknown {
@@ -32,14 +34,10 @@ function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[],
   const registration = step.registration!;
   const { recipe, use, depNames, fields, initSync } = registration;
   const list = fields === undefined && depNames === undefined ? values : argumentsFrom(registration, values);
-  const Class = use as new (...args: unknown[]) => unknown;
   let instance: unknown;
   if (recipe !== 'class') instance = (use as (...args: unknown[]) => unknown)(...list);
-  // The usual lengths are written out, because a spread is slow where many classes are seen.
-  else if (list.length === 0) instance = new Class();
-  else if (list.length === 1) instance = new Class(list[0]);
-  else if (list.length === 2) instance = new Class(list[0], list[1]);
-  else instance = list.length === 3 ? new Class(list[0], list[1], list[2]) : new Class(...list);
+  else if (list.length > MAX_SIMPLE_DEPS) instance = new (use as Class)(...list);
+  else instance = construct(use, list.length, list.at(0), list.at(1), list.at(2));
 
   // An async factory has given only a promise so far.
   if ((fields === undefined && initSync === undefined) || recipe === 'asyncFactory') return instance;
@@ -51,6 +49,13 @@ function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[],
     throw keepForRollback(step, owner, instance, values, error, parts, start);
   }
   return instance;
+}
+
+/** Passes exactly `count` arguments. They are written out, because a spread is slow where many classes are seen. */
+export function construct(use: unknown, count: number, a: unknown, b: unknown, c: unknown): object {
+  const Made = use as Class;
+  if (count < 2) return count === 0 ? new Made() : new Made(a);
+  return count === 2 ? new Made(a, b) : new Made(a, b, c);
 }
 
 /** The values are those of a wrapper's inner instance, then of the parameters, then of the fields. */

@@ -4,10 +4,11 @@ import { taggedEntry } from '../ownership/entry-tag';
 import type { Owner } from '../ownership/owner';
 import { isService, type Step } from '../plan/step';
 import { builderOf, type Args } from './builder';
+import { isOrdinaryClass } from './choose-disposer';
 import { asyncRequired, BuildFailure, notSupplied } from './failures';
 import { entryFor, homeOf } from './homes';
-import { make } from './instantiate';
-import { keep } from './keep';
+import { construct, make } from './instantiate';
+import { keep, keepOrdinary, probe } from './keep';
 import { findUnbuilt } from './preflight';
 
 /**
@@ -39,8 +40,18 @@ function interpretService(step: Step, owner: Owner, args: Args, parts: Part[]): 
 
   const start = parts.length;
   try {
-    const values = new Array<unknown>(step.deps.length);
-    for (let i = 0; i < values.length; i++) values[i] = interpret(step.deps[i], owner, args, parts);
+    const { deps } = step;
+    if (step.isSimpleClass && owner.host.settings.tracer === undefined && isOrdinaryClass(step)) {
+      // The usual case, with no list of values to make and no choice of how to call.
+      const a = deps.length > 0 ? interpret(deps[0], owner, args, parts) : undefined;
+      const b = deps.length > 1 ? interpret(deps[1], owner, args, parts) : undefined;
+      const c = deps.length > 2 ? interpret(deps[2], owner, args, parts) : undefined;
+      const value = construct(step.registration!.use, deps.length, a, b, c);
+      keepOrdinary(step, owner, value, probe(step, value), entry, parts, start);
+      return value;
+    }
+    const values = new Array<unknown>(deps.length);
+    for (let i = 0; i < values.length; i++) values[i] = interpret(deps[i], owner, args, parts);
     return makeAndKeep(step, owner, values, args, entry, parts, start);
   } catch (error) {
     entry?.stopBuilding();

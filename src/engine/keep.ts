@@ -79,7 +79,7 @@ export function keepPlain(value: unknown, cached: Entry | undefined, parts: Part
   cached?.complete(value, undefined, takeParts(parts, start));
 }
 
-function probe(step: Step, instance: object): Method | undefined {
+export function probe(step: Step, instance: object): Method | undefined {
   try {
     return methodOf(instance as Members);
   } catch (error) {

@@ -51,10 +51,11 @@ export abstract class Writer {
     );
     const probe = `try { method = ${tests.join(' ')} undefined; }
       catch (error) { throw unreadableDisposer(${name}, error); }`;
-    return `if (!${name}.isOrdinary) ${kept} else {
-      ${step.isPlainClass ? '' : `if (!isUnclaimed(owner, ${value})) method = undefined; else`} ${probe}
+    const quick = `${step.isPlainClass ? '' : `if (!isUnclaimed(owner, ${value})) method = undefined; else`} ${probe}
       if (method !== undefined) ${step.isPlainClass ? `keepOrdinary(${name}, owner, ${value}, method, ${place});` : kept}
-      ${isCached(step) ? `else keepPlain(${value}, ${place});` : ''} }`;
+      ${isCached(step) ? `else keepPlain(${value}, ${place});` : ''}`;
+    // A step that was found ordinary stays so.
+    return step.isOrdinary ? quick : `if (!${name}.isOrdinary) ${kept} else { ${quick} }`;
   }
 
   /** The name under which the code sees a value. */

@@ -11,7 +11,7 @@ import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
 import { Needs } from './needs';
 import { SealedKeys } from './sealed-keys';
-import { Asynchrony, createStep, type Op, type Step } from './step';
+import { Asynchrony, createStep, MAX_SIMPLE_DEPS, type Op, type Step } from './step';
 
 /** Makes the step for a modifier that brings its own code. */
 export type PlanModifier = (planner: Planner, modifier: ModifierData) => Step;
@@ -32,6 +32,10 @@ function planOf(kind: string): PlanModifier {
   if (plan) return plan;
   const fix = ADVICE && 'Import it and the container from one copy of the package.';
   throw new TenureError('INVALID_REGISTRATION', `${kind}() is not in this copy of the package.`, fix);
+}
+
+function isSimple({ deps, depNames, fields, initSync }: Registration): boolean {
+  return deps.length <= MAX_SIMPLE_DEPS && depNames === undefined && fields === undefined && initSync === undefined;
 }
 
 /** The edition of a step that a successful plan has used. */
@@ -190,6 +194,7 @@ export class Planner {
     step.edition = this.edition;
     step.args = args;
     step.isPlainClass = recipe === 'class' && !inner && dispose === undefined && args === NONE;
+    step.isSimpleClass = step.isPlainClass && isSimple(registration);
     if (isAsync(registration)) step.asynchrony = Asynchrony.Direct;
     if (lifetime === 'scoped' || lifetime === 'supplied') step.needs = this.needs.ownedBy(step);
     return step;

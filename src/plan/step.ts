@@ -54,6 +54,8 @@ export interface Step extends PathNode {
   readonly registration: Registration | undefined;
   /** Whether it constructs a class, with no inner instance, `dispose` or call's arguments to consider afterwards. */
   isPlainClass: boolean;
+  /** Whether that class also takes a few dependencies, as a list, and has no fields or hook to finish it. */
+  isSimpleClass: boolean;
   /** For a transient's copy that is built for one service: the step that gives that `Consumer`. */
   consumer: Step | undefined;
   /** The planner's edition when it was made, or `FINAL`. See `Planner.refresh`. */
@@ -90,6 +92,7 @@ export interface Path {
 }
 
 export const MAX_DEPTH = 1000;
+export const MAX_SIMPLE_DEPS = 3;
 
 let lastId = 0;
 
@@ -108,6 +111,7 @@ export function createStep(
     lifetime: registration === undefined ? op : registration.lifetime,
     registration,
     isPlainClass: false,
+    isSimpleClass: false,
     consumer: undefined,
     edition: 0,
     takesScope: false,
