@@ -94,6 +94,22 @@ describe('grace', () => {
     expect(await isPending(done)).toBe(false);
   });
 
+  test('opens no new ones in a child container either, at any depth', async () => {
+    const app = container().scoped(A);
+    const child = app.createChild();
+    const grandchild = child.createChild();
+    const scope = grandchild.createScope();
+    const done = app.dispose({ grace: 100 });
+    for (const below of [child, grandchild]) {
+      expectThrow(() => below.createScope(), 'SCOPE_DISPOSED');
+      expectThrow(() => below.createChild(), 'SCOPE_DISPOSED');
+    }
+    scope.createScope().resolve(A);
+    await scope.dispose();
+    await done;
+    expect(disposed).toEqual(['A']);
+  });
+
   test('does not cut a lease short', async () => {
     const app = container();
     const lease = app.createScope().retain();

@@ -362,9 +362,10 @@ export class Owner implements Linked<Owner> {
     if (this.state >= State.TearingDown) throw this.disposedError(subject);
   }
 
-  /** Throws while it gives its open scopes their grace, which it does not give to new ones. */
+  /** Throws during a grace period, which is for the scopes that are open already. A child container shares its parent's. */
   assertTakesChildren(): void {
     if (this.closing?.grace !== undefined) throw this.disposedError();
+    if (this.isContainer && !this.isOpen) this.parent?.assertTakesChildren();
   }
 
   assertNotClosed(subject?: PathNode): void {
