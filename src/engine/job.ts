@@ -171,9 +171,9 @@ class NodeTask extends StepTask {
     return this;
   }
 
-  protected override consumers(): Task[] {
+  protected override waitingTasks(): Task[] {
     const { job } = this;
     const asks = this.node.askedBy.filter(({ position }) => position < job.asked);
-    return [...asks.map(({ consumer }) => (consumer ? job.taskOf(consumer.index) : job.call)), ...super.consumers()];
+    return [...asks.map(({ consumer }) => (consumer ? job.taskOf(consumer.index) : job.call)), ...super.waitingTasks()];
   }
 }

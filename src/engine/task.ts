@@ -32,7 +32,12 @@ export interface Runner {
 }
 
 /** What is on the call stack: the innermost runner whose code is running, and how many levels of tasks there are. */
-let stack: { runner: Runner | undefined; levels: number } = { runner: undefined, levels: 0 };
+interface CallStack {
+  runner: Runner | undefined;
+  levels: number;
+}
+
+let stack: CallStack = { runner: undefined, levels: 0 };
 
 /** Gives false if there is no room for another level. */
 function addLevel(): boolean {
@@ -129,12 +134,12 @@ export abstract class Task implements Waiter, Runner {
   /** This task and all that wait for it, as far as they are unfinished. */
   withWaiters(): Set<Task> {
     const tasks = new Set<Task>([this]);
-    for (const task of tasks) for (const waiter of task.consumers()) if (!waiter.hasEnded) tasks.add(waiter);
+    for (const task of tasks) for (const waiter of task.waitingTasks()) if (!waiter.hasEnded) tasks.add(waiter);
     return tasks;
   }
 
   /** The tasks that wait for this one, starting with the one that it was begun for. */
-  protected consumers(): Task[] {
+  protected waitingTasks(): Task[] {
     return [this.starter, ...(this.joiners ?? []).map(({ task }) => task)].filter((task) => task !== undefined);
   }
 
@@ -150,7 +155,7 @@ export abstract class Task implements Waiter, Runner {
   }
 
   private passPartsOn(): void {
-    const [consumer] = this.consumers();
+    const [consumer] = this.waitingTasks();
     for (const part of this.parts) consumer.parts.push(part);
   }
 

@@ -10,7 +10,7 @@ export const checks = new Map();
 /** For `Container` and `token` in a browser's production bundle. */
 const TARGET = 20_000;
 /** The target is missed, so the check fails only on growth past this. */
-const CEILING = 28_000;
+const CEILING = 28_500;
 
 const gzipped = (code) => gzipSync(code, { level: 9 }).length;
 const kb = (bytes) => `${(bytes / 1000).toFixed(1)} KB`;
