@@ -30,7 +30,7 @@ const compared = (results) => Object.keys(results).filter((name) => !scenarios[n
 
 function ratios(results, names, withRange) {
   return table(
-    ['Times as fast as the fastest peer', 'Fastest peer', 'Tenure', 'With `jit: false`'],
+    ['Speed against the fastest peer (above 1× is faster)', 'Fastest peer', 'Tenure', 'With `jit: false`'],
     names.map((name) => {
       const samples = results[name];
       const peer = fastestPeer(samples);

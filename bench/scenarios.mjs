@@ -258,11 +258,11 @@ const WITH_REQUEST_CODE = /^(by hand|Tenure|inferdi|awilix)/;
 
 /** `targets` are how many times as fast as the fastest peer Tenure means to be: by default, and with `jit: false`. */
 export const scenarios = {
-  web: { title: 'Web request', setUp: webRequest, only: WITH_REQUEST_CODE, isHeadline: true, targets: [2] },
+  web: { title: 'Async web request', setUp: webRequest, only: WITH_REQUEST_CODE, isHeadline: true, targets: [2] },
   singleton: { title: 'Warm singleton', setUp: warmSingleton, isHeadline: true, targets: [1.3, 1.3] },
   tree: { title: 'Tree of 15 transients', setUp: transients(graphs.tree), isHeadline: true, targets: [6, 0.5] },
   request: {
-    title: 'Request',
+    title: 'Sync request',
     setUp: (entrant) => request(entrant, graphs.request()),
     isHeadline: true,
     targets: [4, 1.5],

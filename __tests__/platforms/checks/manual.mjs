@@ -59,6 +59,12 @@ checks.set('the README, in a project from npm init', async () => {
 
   await run(folder, COMPILERS['tsc 6']);
   assert.equal(await run(folder, [NODE, 'main.mjs']), promisedBy(rest[0]));
+
+  const setUp = read('docs/tutorial.md');
+  for (const line of linesOf(setUp.codeIn('sh')[0])) await type(folder, line);
+  const test = codeIn('ts').find((code) => code.includes('jest.fn'));
+  write(folder, { 'tsconfig.json': setUp.codeIn('json')[0], [quoted('signup.test.ts')]: test });
+  await type(folder, quoted('npx jest'));
 });
 
 async function freePort() {
