@@ -94,6 +94,73 @@ test('a trace that starts while a scheduled call waits sees the rest of it', asy
   expect(seen).toEqual(['orders', 'handler']);
 });
 
+describe.each([true, false])('a hot call, with jit: %s', (jit) => {
+  test('fails along the same path when its scope has given up waiting for it', async () => {
+    let connected = Promise.resolve();
+    const app = new Container({ jit })
+      .scoped('connection', { useAsyncFactory: async () => (await connected, {}) })
+      .scoped('orders', { deps: ['connection'], useFactory: () => ({}) })
+      .transient('audit', { deps: ['connection'], useFactory: () => ({}) })
+      .transient('handler', { deps: ['orders', 'audit'], useFactory: () => ({}) });
+    await serve(app, HOT, 'handler');
+    const { promise, open } = gate();
+    connected = promise;
+    const scope = app.createScope();
+    const call = scope.resolveAsync('handler');
+    await expect(scope.dispose({ timeout: 0 })).rejects.toMatchObject({ code: 'DISPOSAL_FAILED' });
+    open();
+    await expect(call).rejects.toMatchObject({ code: 'SCOPE_DISPOSED', path: ['handler', 'audit', 'connection'] });
+    expect(schedules).toBe(Number(jit));
+  });
+
+  test('is seen by a trace that one of its factories starts', async () => {
+    const seen: string[] = [];
+    let whileBuilding = () => {};
+    const app = new Container({ jit })
+      .scoped('connection', { useAsyncFactory: async () => ({}) })
+      .scoped('orders', { deps: ['connection'], useFactory: () => whileBuilding() })
+      .scoped('handler', { deps: ['orders'], useFactory: () => ({}) });
+    await serve(app, HOT, 'handler');
+    whileBuilding = () => void trace(app, ({ key }) => seen.push(String(key)));
+    await serve(app, 1, 'handler');
+    expect(seen).toEqual(['handler']);
+  });
+
+  test('can be joined from the getter of a disposer, since the constructor has returned', async () => {
+    let whileProbed = () => {};
+    class Orders {
+      get dispose() {
+        return whileProbed();
+      }
+    }
+    const app = new Container({ jit })
+      .scoped('connection', { useAsyncFactory: async () => ({}) })
+      .scoped('orders', { deps: ['connection'], useClass: Orders } as any)
+      .scoped('handler', { deps: ['orders'], useFactory: () => ({}) });
+    await serve(app, HOT, 'handler');
+    await app.withScope(async (scope) => {
+      let joined;
+      whileProbed = () => void (joined ??= scope.resolveAsync('handler'));
+      expect(await scope.resolveAsync('handler')).toBe(await joined);
+    });
+  });
+});
+
+test('an interpreted class is seen by a trace that its dependency starts', () => {
+  const seen: unknown[] = [];
+  let whileBuilding = () => {};
+  class Handler {
+    constructor(readonly orders: unknown) {}
+  }
+  const app = new Container({ jit: false })
+    .transient('orders', { useFactory: () => whileBuilding() })
+    .transient(Handler, { deps: ['orders'] });
+  app.resolve(Handler);
+  whileBuilding = () => void trace(app, ({ name }) => seen.push(name));
+  app.resolve(Handler);
+  expect(seen).toEqual(['Handler']);
+});
+
 describe('on random programs', () => {
   function randomFrom(seed: number) {
     let state = seed * 7919;
@@ -118,7 +185,7 @@ describe('on random programs', () => {
         ({ code, path, errors }) => events.push(`call ${id}: ${code} ${path} ${errors?.join()}`),
       );
     };
-    const close = (timeout?: number) => void scope.dispose({ timeout }).catch(({ code }) => events.push(code));
+    const close = () => void scope.dispose().catch(({ code }) => events.push(code));
     const misbehave = (name: string) => {
       if (mischief === 0 || random(7) > 0) return;
       mischief--;

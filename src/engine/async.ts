@@ -34,7 +34,7 @@ export function obtain(step: Step, owner: Owner, args: Args, consumer: Task, slo
 function pathToUnbuilt(step: Step, owner: Owner, args: Args, consumer: Task): Path | undefined {
   const known = consumer.takePathTo(step);
   // The way may be out of date. A task that then finds nothing to wait for just ends at once. But if another build has
-  // begun this step meanwhile, a task would build it a second time.
+  // begun this step meanwhile, a task would build it a second time. Once the owner is tearing down, nothing is waited for.
   const stillHolds =
     known !== undefined &&
     !owner.isTearingDown &&

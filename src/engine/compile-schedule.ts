@@ -9,6 +9,8 @@ import { placeOf, Schedule, type Ask, type Node } from './schedule';
 
 /** A route may be called with different things built already, and needs a schedule for each such state. */
 const MAX_SCHEDULES = 4;
+/** Tasks are slow, so a schedule pays for itself this many times sooner than other compiled code does. */
+const TIMES_SOONER = 16;
 
 /** The compiled schedule for a call in this scope, if the route has one. */
 export function findSchedule(route: Route, scope: Owner): CompiledSchedule | undefined {
@@ -18,9 +20,10 @@ export function findSchedule(route: Route, scope: Owner): CompiledSchedule | und
   return undefined;
 }
 
-/** For a call that has to wait, and found no schedule. Tasks are slow, so compiling pays sooner here than elsewhere. */
+/** For a call that has to wait, and found no schedule. */
 export function learnSchedule(route: Route, scope: Owner): CompiledSchedule | undefined {
-  if (!route.countWait(compilation.afterCalls / 16) || route.schedules.length === MAX_SCHEDULES) return undefined;
+  if (!route.countWait(compilation.afterCalls / TIMES_SOONER) || route.schedules.length === MAX_SCHEDULES)
+    return undefined;
   const schedule = mayFollowSchedule(route, scope) && mayGenerateCode() && Schedule.of(route.step, scope);
   if (!schedule) return undefined;
   const code = new ScheduleWriter(route.step, (step) => routeOf(step, scope)).compile(schedule);
@@ -32,10 +35,17 @@ function mayFollowSchedule(route: Route, scope: Owner): boolean {
   return scope.isOpen && !scope.isContainer && route.mayRunCompiled;
 }
 
-const LOCALS = 'const { owner, args, values, pending, tasks, parts } = job;';
-const IS_CLOSING = `owner.state !== ${State.Open}`;
+const LOCALS = 'const { owner, args, values, pending, entries, tasks, parts } = job;';
+const IS_CLOSING_OR_TRACED = `owner.state !== ${State.Open} || owner.host.settings.tracer !== undefined`;
 
-/** Writes out what `StepTask` does when all goes well. For anything else, the code calls its job. */
+/**
+ * Writes out what `StepTask` does when all goes well. For anything else, the code calls its job. For a transient
+ * `Handler` (node 0) that needs an async transient `Connection` (node 1), it is in outline:
+ *
+ *     ask(job):    pending[0] = 1; job.buildByTask(1);
+ *     tell[1]:     if (--pending[0] === 0) build0(job);
+ *     build0(job): values[0] = new Handler(values[1]); job.call.receive(false, values[0], 0);
+ */
 class ScheduleWriter extends BuildWriter {
   compile(schedule: Schedule): CompiledSchedule {
     const { asks, nodes } = schedule;
@@ -57,12 +67,12 @@ class ScheduleWriter extends BuildWriter {
 
   private writeAsk(ask: Ask): void {
     const { node, consumer } = ask;
-    if (node === undefined) return this.writeReady(ask);
+    if (node === undefined) return this.writeSynchronous(ask);
     if (consumer) this.emit(`pending[${consumer.index}]++;`);
     if (node.askedBy[0] === ask) this.writeStart(node);
   }
 
-  private writeReady({ step, consumer, position }: Ask): void {
+  private writeSynchronous({ step, consumer, position }: Ask): void {
     const constant = this.routeOf(step).findConstant();
     if (constant) return this.emit(`values[${position}] = ${this.input(constant.value)};`);
     this.emit(`job.running = ${consumer!.index}; job.asked = ${position + 1};`);
@@ -73,28 +83,28 @@ class ScheduleWriter extends BuildWriter {
   }
 
   private writeStart({ index, step, asks, askedBy: [start] }: Node): void {
-    if (isCached(step)) this.emit(`owner.entryFor(${this.input(step)}).startTask(job);`);
+    if (isCached(step)) this.emit(`(entries[${index}] = owner.entryFor(${this.input(step)})).startTask(job);`);
     this.emit(`pending[${index}] = 1;`);
     for (const ask of asks) this.writeAsk(ask);
     this.emit(`pending[${index}]--;`);
     if (asks.some(({ node }) => node)) return;
-    // It waits for no other node, so it is async itself, and can begin.
+    // It waits for no other node, so it is async itself, and can begin. Its asks came straight after its own position.
     this.emit(`job.running = ${index}; job.asked = ${start.position + asks.length + 1};
-      job.handOver(${index});
+      job.buildByTask(${index});
       ${stopIfDisturbed(start.position)}`);
   }
 
   /** Makes a node's value once all that it waits for has come. */
   private buildFunction(node: Node): string {
     const { index, step, asks, askedBy } = node;
-    if (isService(step) && isAsync(step.registration!)) return `(job) => job.handOver(${index})`;
+    if (isService(step) && isAsync(step.registration!)) return `(job) => job.buildByTask(${index})`;
     const values = asks.map((ask) => `values[${placeOf(ask)}]`);
     const made = isService(step) ? this.constructCode(node, values) : `value = ${this.passOn(step, values)};`;
     return `(job) => {
       ${LOCALS} let value, method;
-      if (tasks[${index}] !== undefined || ${IS_CLOSING}) return job.handOver(${index});
+      if (tasks[${index}] !== undefined || ${IS_CLOSING_OR_TRACED}) return job.buildByTask(${index});
       ${made}
-      values[${askedBy[0].position}] = value;
+      values[${placeOf(askedBy[0])}] = value;
       ${tellCode(node)}
     }`;
   }
@@ -102,18 +112,19 @@ class ScheduleWriter extends BuildWriter {
   private constructCode({ index, step }: Node, values: string[]): string {
     const ifCached = (code: string): string => (isCached(step) ? code : '');
     const name = this.input(step);
-    return `const entry = ${ifCached(`owner.cached(${name})`) || 'undefined'};
-      ${ifCached(`if (entry.phase !== ${Phase.Pending}) return job.handOver(${index}); entry.startBuilding();`)}
+    return `const entry = entries[${index}];
+      ${ifCached(`if (entry.phase !== ${Phase.Pending}) return job.buildByTask(${index}); entry.startBuilding();`)}
       job.running = ${index};
       try {
         value = ${this.makeCall(step, values, '0')};
+        job.running = ${NO_NODE};
+        ${ifCached('entry.stopBuilding();')}
         ${this.keepCall(step, 'value', values, 'entry, parts, 0')}
       } catch (error) {
         ${ifCached('entry.stopBuilding();')}
         return job.endByTask(${index}, true, new BuildFailure(${name}, error));
       }
       if (tasks[${index}] !== undefined || parts.length > 0) return job.endByTask(${index}, false, value);
-      job.running = ${NO_NODE};
       ${ifCached('entry.endTask();')}`;
   }
 }
@@ -127,5 +138,5 @@ function tellCode({ askedBy }: Node): string {
 }
 
 function stopIfDisturbed(position: number): string {
-  return `if (job.isDisturbed || ${IS_CLOSING}) return ${position};`;
+  return `if (job.isDisturbed || ${IS_CLOSING_OR_TRACED}) return ${position};`;
 }

@@ -41,11 +41,13 @@ function interpretService(step: Step, owner: Owner, args: Args, parts: Part[]): 
   const start = parts.length;
   try {
     const { deps } = step;
-    if (step.isSimpleClass && owner.host.settings.tracer === undefined && isOrdinaryClass(step)) {
+    if (step.isSimpleClass && isOrdinaryClass(step)) {
       // The usual case, with no list of values to make and no choice of how to call.
       const a = deps.length > 0 ? interpret(deps[0], owner, args, parts) : undefined;
       const b = deps.length > 1 ? interpret(deps[1], owner, args, parts) : undefined;
       const c = deps.length > 2 ? interpret(deps[2], owner, args, parts) : undefined;
+      if (owner.host.settings.tracer !== undefined)
+        return makeAndKeep(step, owner, [a, b, c].slice(0, deps.length), args, entry, parts, start);
       const value = construct(step.registration!.use, deps.length, a, b, c);
       keepOrdinary(step, owner, value, probe(step, value), entry, parts, start);
       return value;

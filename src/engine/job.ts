@@ -1,6 +1,6 @@
-import type { Part } from '../ownership/entry';
+import type { Entry, Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
-import { isCached, type Step } from '../plan/step';
+import type { Step } from '../plan/step';
 import { StepTask } from './async';
 import type { Args } from './builder';
 import { placeOf, type Node, type Schedule } from './schedule';
@@ -9,9 +9,9 @@ import { enter, leave, type Runner, type Task, type Waiter } from './task';
 /** A schedule, with the code that follows it for as long as all goes as usual. */
 export interface CompiledSchedule {
   readonly schedule: Schedule;
-  /** Asks for everything, or until the job is disturbed. Gives the position of the last ask whose value it dealt with. */
+  /** Asks for every dependency, and gives 0. If the job is disturbed, it stops and gives the position of its last ask. */
   ask(job: Job): number;
-  /** For each node: tells those who asked for it that its value is in place, and builds what that makes ready. */
+  /** For each node: tells those who asked for it that its value is in place, and builds those that waited only for it. */
   readonly tell: readonly ((job: Job) => void)[];
 }
 
@@ -28,16 +28,18 @@ export class Job implements Waiter, Runner {
 
   /** By `placeOf` an ask. */
   readonly values: unknown[];
-  /** By node: how many nodes it waits for, and one more until it has asked for everything. */
+  /** By node: the nodes that it still waits for. Starts at 1 so that a synchronous answer cannot finish it early. */
   readonly pending: number[];
+  /** By node, if it is scoped. They are kept here because a scope that gives up waiting drops its cache. */
+  readonly entries: (Entry | undefined)[];
   readonly tasks: (NodeTask | undefined)[];
   /** What the build in hand has made. It is empty between builds. */
   readonly parts: Part[] = [];
   /** How many of the schedule's asks were made. */
   asked = 0;
-  /** The node whose constructor or factory, or whose ready dependency, is being run. */
+  /** The node whose constructor or factory, or whose synchronous dependency, is being run. */
   running = NO_NODE;
-  /** Whether something has happened that may have put the asks still to come out of date. */
+  /** Whether a node has failed, or user code has made an async call. Either can put the remaining asks out of date. */
   isDisturbed = false;
 
   constructor(
@@ -49,6 +51,7 @@ export class Job implements Waiter, Runner {
     const { asks, nodes } = code.schedule;
     this.values = new Array<unknown>(asks.length);
     this.pending = new Array<number>(nodes.length);
+    this.entries = new Array<Entry | undefined>(nodes.length);
     this.tasks = new Array<NodeTask | undefined>(nodes.length);
   }
 
@@ -76,9 +79,9 @@ export class Job implements Waiter, Runner {
   receive(failed: boolean, result: unknown, index: number): void {
     const { schedule, tell } = this.code;
     const { askedBy } = schedule.nodes[index];
-    this.values[askedBy[0].position] = result;
-    if (failed || this.asked < schedule.asks.length || this.owner.host.settings.tracer !== undefined)
-      return this.tellTasks(schedule.nodes[index], failed, result);
+    this.values[placeOf(askedBy[0])] = result;
+    // The compiled code knows only of success, and expects that every ask was made.
+    if (failed || this.asked < schedule.asks.length) return this.tellTasks(schedule.nodes[index], failed, result);
     const outer = enter(this);
     try {
       tell[index](this);
@@ -99,13 +102,13 @@ export class Job implements Waiter, Runner {
   }
 
   private countDown(index: number): void {
-    if (--this.pending[index] === 0) this.handOver(index);
+    if (--this.pending[index] === 0) this.buildByTask(index);
   }
 
   // What compiled code calls where it meets something that it has no rule for.
 
   /** Has a node's task make its value, now that the nodes that it waited for have ended. */
-  handOver(index: number): void {
+  buildByTask(index: number): void {
     this.taskOf(index).takeValues();
   }
 
@@ -116,7 +119,7 @@ export class Job implements Waiter, Runner {
     this.taskOf(index).finish(failed, result);
   }
 
-  /** A ready dependency of the running node has failed. */
+  /** A synchronous dependency of the running node has failed. */
   failAsk(error: unknown): void {
     this.passPartsTo(this.running);
     this.taskOf(this.running).addFailure(error);
@@ -149,7 +152,7 @@ class NodeTask extends StepTask {
   ) {
     const { step, index } = node;
     const { owner, args, call } = job;
-    super(step, undefined, owner, args, isCached(step) ? owner.cached(step) : undefined, call, job, index);
+    super(step, undefined, owner, args, job.entries[index], call, job, index);
   }
 
   takeValues(): void {

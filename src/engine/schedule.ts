@@ -54,7 +54,7 @@ export class Schedule {
     return true;
   }
 
-  /** The steps on a way to something async and unbuilt. */
+  /** The steps on a way to something async and unbuilt, if all can be scheduled. It also fills `built` and `unbuilt`. */
   private findWaiting(root: Step, scope: Owner): Set<Step> | undefined {
     const seen = new Set<Step>();
     const waiting = new Set<Step>();
@@ -96,7 +96,7 @@ export function placeOf(ask: Ask): number {
   return (ask.node?.askedBy[0] ?? ask).position;
 }
 
-/** False too for a private scope, and for an `optional`: what they wait for depends on more than what is built. */
+/** A private scope and an `optional` are left out: what they wait for depends on more than what is built. */
 function isBuiltOnEachUse({ op }: Step): boolean {
   return op === 'transient' || op === 'alias' || op === 'all';
 }
