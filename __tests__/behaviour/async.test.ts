@@ -1,4 +1,4 @@
-import { all, factory, lazy, optional, owned, Scope } from 'tenure-di';
+import { all, factory, lazy, optional, owned, Scope, shared } from 'tenure-di';
 import {
   A,
   after,
@@ -351,4 +351,60 @@ test('an optional key that a constructor supplies on the way is still not built 
     .transient(C, { deps: [B, optional(Id)] });
   expectThrow(() => app.createScope().resolve(C), 'ASYNC_REQUIRED', ['C', 'Id']);
   expect([built, disposed]).toEqual([['B'], ['B']]);
+});
+
+test('an async factory that hands on its dependency gives that very instance', async () => {
+  const app = container()
+    .singleton(A)
+    .scoped('same', { deps: [A], useAsyncFactory: async (a) => a });
+  expect(await app.withScope((scope) => scope.resolveAsync('same'))).toBe(app.resolve(A));
+  expect(disposed).toEqual([]);
+});
+
+test('a scope that closes while a dependency is awaited is reported along the way to it', async () => {
+  const ready = gate();
+  const scope = container()
+    .scoped(A, { useAsyncFactory: after(ready.promise, A) })
+    .scoped(B, { deps: [A] })
+    .scoped(C, { deps: [B] })
+    .createScope();
+  const caller = expectRejection(scope.resolveAsync(C), 'SCOPE_DISPOSED', ['C', 'B']);
+  const closed = scope.dispose();
+  ready.open();
+  await Promise.all([caller, closed]);
+  expect(built).toEqual(['A']);
+});
+
+test('a handle is synchronous if the async service behind a named scope is built there', async () => {
+  const scope = container()
+    .scoped(A, { useAsyncFactory: soon(A) })
+    .scoped(B, { deps: [A], in: 'request' })
+    .scoped(C, { deps: [B] })
+    .createScope('request');
+  const a = await scope.resolveAsync(A);
+  expect(scope.resolve(owned(C)).value.deps[0].deps).toEqual([a]);
+});
+
+test('a graph with very many paths to a built async service resolves in good time', async () => {
+  const app = container().scoped('join0', { useAsyncFactory: async () => 0 });
+  for (let i = 1; i < 50; i++)
+    app.scoped(`join${i}`, { deps: [`join${i - 1}`, `join${i - 1}`], useFactory: (a, b) => a + b + 1 });
+  const scope = app.createScope();
+  await scope.resolveAsync('join0');
+  expect(scope.resolve('join49')).toBe(2 ** 49 - 1);
+});
+
+test('a sync call for a shared instance that is still being built is refused, though its async part has come', async () => {
+  const ready = gate();
+  let refused;
+  const app = container()
+    .supplied(Id)
+    .singleton(A, { useAsyncFactory: after(ready.promise, A) })
+    .singleton('first', { deps: [A], useFactory: (_) => (refused = thrownBy(() => join(1))) })
+    .scoped(B, { deps: [A, Id] });
+  const join = app.resolve(shared(B, Id));
+  const calls = [app.resolveAsync('first'), join.async(1)];
+  ready.open();
+  await Promise.all(calls);
+  expect(refused).toMatchObject({ code: 'ASYNC_REQUIRED', path: ['B'] });
 });

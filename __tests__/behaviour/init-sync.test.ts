@@ -38,7 +38,9 @@ describe.each(LIFETIMES)('%s', (lifetime) => {
 
 test('a promise from it is an error, and is not left unhandled', async () => {
   const app = container().singleton(A, { initSync: () => Promise.reject(boom) });
-  expect(expectThrow(() => app.resolve(A), 'CONSTRUCTION_FAILED', ['A']).message).toContain('returned a promise');
+  const { message } = expectThrow(() => app.resolve(A), 'CONSTRUCTION_FAILED', ['A']);
+  expect(message).toContain('returned a promise');
+  expectAdvice(message, 'Use init, which is awaited');
   expect(disposed).toEqual(['A']);
   await turn();
   expectThrow(() => container().singleton(A, { initSync: async () => {} }), 'INVALID_REGISTRATION');
@@ -87,4 +89,10 @@ test.each(['initSync', 'init'])('what %s threw is the cause, even if the instanc
   const { cause, errors } = await expectRejection(app.resolveAsync('k'), 'CONSTRUCTION_FAILED');
   expect(cause).toBe(boom);
   expect(errors).toMatchObject([{ message: expect.stringContaining('no such method') }]);
+});
+
+test('it may give the instance back, even one that has a then', () => {
+  const query = { then: jest.fn() };
+  const app = container().singleton('query', { useFactory: () => query, initSync: (it) => it });
+  expect([app.resolve('query') === query, query.then.mock.calls]).toEqual([true, []]);
 });

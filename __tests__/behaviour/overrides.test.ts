@@ -202,3 +202,14 @@ test('an overridden supplied key is still supplied by an argument, and by nothin
   ).toEqual(['mock']);
   expect(problemsOf(wire(owned(A)))).toEqual(['CAPTIVE_DEPENDENCY: B > A > Id']);
 });
+
+test('a mock value is borrowed, even where a factory hands it on', async () => {
+  const mock = new A();
+  const app = container()
+    .singleton(A)
+    .singleton('same', { useFactory: () => mock })
+    .override(A, { useValue: mock });
+  app.resolve('same');
+  await app.dispose();
+  expect(disposed).toEqual([]);
+});

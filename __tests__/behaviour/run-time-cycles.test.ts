@@ -147,3 +147,15 @@ test('a transient that resolves itself runs once before the cycle is reported', 
   expectThrow(() => app.resolve('self'), 'CIRCULAR_DEPENDENCY', ['self', 'self']);
   expect(make).toHaveBeenCalledTimes(1);
 });
+
+test('an async factory may call itself with other arguments, 200 deep and no deeper', async () => {
+  const app = container()
+    .supplied(Id)
+    .transient('count', {
+      deps: [Id, factory('count', [Id])],
+      useAsyncFactory: async (left, count) => (left === 1 ? 1 : 1 + (await count.async(left - 1))),
+    });
+  const count = app.resolve(factory('count', [Id]));
+  expect(await count.async(200)).toBe(200);
+  await expectRejection(count.async(201), 'CIRCULAR_DEPENDENCY');
+});

@@ -123,3 +123,11 @@ test('a value that comes late is borrowed too, and modules can still be used', a
   await app.dispose();
   expect(disposed).toEqual([]);
 });
+
+test('the error says why the key is sealed', () => {
+  const app = open().singleton(A);
+  app.resolve(A);
+  expect(expectSealed(() => app.singleton(A)).message).toContain(
+    'A cannot be registered or changed: something that was resolved has looked at it.',
+  );
+});

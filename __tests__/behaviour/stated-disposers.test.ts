@@ -1,4 +1,5 @@
 import { Writable } from 'node:stream';
+import { withAdvice } from '../support/production';
 import {
   boom,
   container,
@@ -85,9 +86,9 @@ describe("dispose with a method's name", () => {
     expect(message).toContain("dispose: 'close'");
   });
 
-  test('has nothing to end where a factory gives nothing', async () => {
-    const app = container().singleton('pool', { useFactory: (): Pool | undefined => undefined, dispose: 'end' });
-    expect(app.resolve('pool')).toBeUndefined();
+  test.each([undefined, null])('has nothing to end where a factory gives %p', async (nothing) => {
+    const app = container().singleton('pool', { useFactory: (): any => nothing, dispose: 'end' });
+    expect(app.resolve('pool')).toBe(nothing);
     await expect(app.dispose()).resolves.toBeUndefined();
   });
 
@@ -113,7 +114,13 @@ describe('dispose: true', () => {
 
   test('fails the build of what has no disposer', () => {
     const app = container().singleton(Pool, { dispose: true });
-    expect(expectThrow(() => app.resolve(Pool), 'CONSTRUCTION_FAILED').message).toContain('has no disposer');
+    const { message } = expectThrow(() => app.resolve(Pool), 'CONSTRUCTION_FAILED');
+    expect(message).toBe(
+      withAdvice(
+        'Pool has dispose: true, but its instance has no disposer.',
+        'Name a method that it has, or give a function: dispose: (it) => it.close().',
+      ),
+    );
   });
 
   test('does not take what is owned or borrowed already', async () => {

@@ -1,4 +1,4 @@
-import { factory, owned, shared } from 'tenure-di';
+import { factory, lazy, owned, shared } from 'tenure-di';
 import {
   A,
   after,
@@ -318,4 +318,38 @@ test('a looser timeout, or none, does not loosen a close that is under way', asy
   expect(jest.getTimerCount()).toBe(1);
   await elapse(200);
   expect(errorsOf(await closed)).toEqual(['TIMEOUT', 'TIMEOUT']);
+});
+
+describe('a late build that only hands on its dependency', () => {
+  const handsOn = (slow: Promise<void>) => ({ deps: [A], useAsyncFactory: async (a) => (await slow, a) });
+
+  test('does not dispose it a second time', async () => {
+    const slow = gate();
+    const app = container().singleton(A).singleton('same', handsOn(slow.promise));
+    const caller = expectRejection(app.resolveAsync('same'), 'SCOPE_DISPOSED');
+    await failureAfter(100, app.dispose({ timeout: 100 }));
+    slow.open();
+    await caller;
+    expect(disposed).toEqual(['A']);
+  });
+
+  test('does not either in a handle that is still open while the scope around it disposes', async () => {
+    const [slow, last] = [gate(), gate()];
+    const app = container()
+      .singleton(A)
+      .scoped('same', handsOn(slow.promise))
+      .scoped(B, { deps: [lazy('same')] });
+    const { value } = app.resolve(owned(B));
+    app.defer(() => last.promise);
+    const failures = [value.deps[0].async(), app.dispose({ timeout: 100 })].map(rejectionOf);
+    await elapse(100);
+    slow.open();
+    await turn();
+    last.open();
+    expect(await Promise.all(failures)).toMatchObject([
+      { code: 'SCOPE_DISPOSED', path: ['same'] },
+      { code: 'DISPOSAL_FAILED' },
+    ]);
+    expect(disposed).toEqual(['A', 'B']);
+  });
 });

@@ -239,3 +239,12 @@ test('a scoped instance that a handle has yet to build counts for what it would 
   const scope = app.createScope().supply(Id, 1);
   expectThrow(() => scope.transfer(scope.resolve(owned(A)), app), 'OWNERSHIP_CONFLICT');
 });
+
+test('a transient that resolve gave cannot be moved, nor can a handle that it was made with', () => {
+  const app = container()
+    .transient(A)
+    .transient(B, { deps: [owned(A)], useFactory: (handle) => ({ handle }) });
+  const scope = app.createScope();
+  expectThrow(() => scope.transfer(scope.resolve(A), app), 'OWNERSHIP_CONFLICT');
+  expectThrow(() => scope.transfer(scope.resolve(B).handle, app), 'OWNERSHIP_CONFLICT');
+});

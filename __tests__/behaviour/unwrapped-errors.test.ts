@@ -1,4 +1,5 @@
 import { lazy, Scope } from 'tenure-di';
+import { withAdvice } from '../support/production';
 import {
   A,
   B,
@@ -69,4 +70,16 @@ test("what a factory adds to one of Tenure's errors stays on it", () => {
       )(),
   });
   expect(expectThrow(() => app.resolve(A), 'NOT_REGISTERED', ['A', 'B'])).toMatchObject({ status: 503 });
+});
+
+test('start throws the first error as it is, and warns of each other one once', async () => {
+  const other = new Error('other');
+  const app = unwrapped();
+  [boom, boom, other, other].forEach((error, i) =>
+    app.singleton(`s${i}`, { useAsyncFactory: () => Promise.reject(error) }),
+  );
+  expect(await rejectionOf(app.start())).toBe(boom);
+  expect(warnings.map(({ code, cause, message }) => [code, cause, message])).toEqual([
+    ['CONSTRUCTION_FAILED', other, withAdvice('start() met another error: other', 'See "cause".')],
+  ]);
 });

@@ -1,19 +1,28 @@
 import { all, Container, lazy, optional, owned, Scope } from 'tenure-di';
 import { trace } from 'tenure-di/inspect';
 import { compilation } from '../../src/engine/compile';
+import type { Job } from '../../src/engine/job';
 import { gate, turn } from '../support/helpers';
 
 const USUAL = compilation.afterCalls;
 const HOT = USUAL / 16 + 1;
 const RealFunction = Function;
 let schedules: number;
+/** The job of each call that followed one. */
+let jobs: Job[];
 
 beforeEach(() => {
   schedules = 0;
+  jobs = [];
   globalThis.Function = new Proxy(RealFunction, {
     construct(target, args) {
-      if (args.at(-1).includes('ask(job)')) schedules++;
-      return Reflect.construct(target, args);
+      const evaluate = Reflect.construct(target, args);
+      if (!args.at(-1).includes('ask(job)')) return evaluate;
+      schedules++;
+      return (...inputs: unknown[]) => {
+        const code = evaluate(...inputs);
+        return { ...code, ask: (job: Job) => (jobs.push(job), code.ask(job)) };
+      };
     },
   });
 });
@@ -21,6 +30,7 @@ beforeEach(() => {
 afterEach(() => {
   globalThis.Function = RealFunction;
   compilation.afterCalls = USUAL;
+  jest.useRealTimers();
 });
 
 function shop(options = {}) {
@@ -64,6 +74,48 @@ test('it gets another for a scope that has built part of what it needs, up to a 
   }
   expect(counts).toEqual([1, 2, 3, 4, 4, 4]);
   expect(await app.withScope((scope) => scope.resolveAsync('all'))).toBe('abcdef');
+});
+
+test('a call that goes well has a task for each async provider, and for nothing else', async () => {
+  const app = shop()
+    .alias('repository', 'orders')
+    .transient('plugin', { deps: ['connection'], useFactory: () => 'plugin', multi: true })
+    .transient('page', { deps: ['handler', 'repository', all('plugin')], useFactory: (...values) => values });
+  await app.start();
+  await serve(app, HOT + 2, 'page');
+  const withTasks = jobs.map(({ tasks }) => tasks.flatMap((task) => (task ? [task.step.key] : [])));
+  expect(withTasks).toEqual(Array(3).fill(['connection', 'user']));
+});
+
+test('a schedule that counts on something built is followed only where that is built', async () => {
+  const app = shop();
+  await app.start();
+  await serve(app, HOT + 2, 'connection', 'handler');
+  const followed = () => jobs.filter(({ call }) => call.step.key === 'handler').length;
+  expect([schedules, followed()]).toEqual([2, 3]);
+  const { orders } = await app.withScope((scope) => scope.resolveAsync('handler'));
+  expect([orders, followed()]).toEqual([{ connection: { pool: {} } }, 3]);
+});
+
+test('no schedule is followed in a container, or in a scope that is closing', async () => {
+  const app = new Container().transient('connection', { useAsyncFactory: async () => 'open' });
+  await serve(app, HOT, 'connection');
+  const scope = app.createScope();
+  const lease = scope.retain();
+  const closed = scope.dispose();
+  for (const from of [app, scope]) expect(await from.resolveAsync('connection')).toBe('open');
+  expect(jobs).toHaveLength(1);
+  lease.release();
+  await closed;
+});
+
+test('a graph with very many paths is scheduled in good time', async () => {
+  const app = new Container().scoped('join0', { useAsyncFactory: async () => 0 });
+  for (let i = 1; i < 50; i++)
+    app.scoped(`join${i}`, { deps: [`join${i - 1}`, `join${i - 1}`], useFactory: (a, b) => a + b + 1 });
+  await serve(app, HOT, 'join49');
+  expect(await app.withScope((scope) => scope.resolveAsync('join49'))).toBe(2 ** 49 - 1);
+  expect(jobs).toHaveLength(2);
 });
 
 test('jit: false compiles no schedule', async () => {
@@ -111,6 +163,30 @@ describe.each([true, false])('a hot call, with jit: %s', (jit) => {
     open();
     await expect(call).rejects.toMatchObject({ code: 'SCOPE_DISPOSED', path: ['handler', 'audit', 'connection'] });
     expect(schedules).toBe(Number(jit));
+  });
+
+  test('that has ended is not taken for the caller of later ones', async () => {
+    const app = shop({ jit });
+    await serve(app, HOT, 'handler');
+    await app.withScope(async (scope) => {
+      const [first, second] = await Promise.all([scope.resolveAsync('handler'), scope.resolveAsync('handler')]);
+      expect(first.orders).toBe(second.orders);
+    });
+  });
+
+  test('is tried afresh in the same scope after a constructor has failed', async () => {
+    let fails = false;
+    const app = shop({ jit }).scoped('report', {
+      deps: ['connection'],
+      useFactory: () => (fails ? JSON.parse('') : 'done'),
+    });
+    await serve(app, 2 * HOT, 'report');
+    await app.withScope(async (scope) => {
+      fails = true;
+      await expect(scope.resolveAsync('report')).rejects.toMatchObject({ code: 'CONSTRUCTION_FAILED' });
+      fails = false;
+      expect(scope.resolve('report')).toBe('done');
+    });
   });
 
   test('is seen by a trace that one of its factories starts', async () => {
@@ -185,7 +261,10 @@ describe('on random programs', () => {
         ({ code, path, errors }) => events.push(`call ${id}: ${code} ${path} ${errors?.join()}`),
       );
     };
-    const close = () => void scope.dispose().catch(({ code }) => events.push(code));
+    // Now and then the scope gives up waiting, at once.
+    const close = () => {
+      scope.dispose(random(3) === 0 ? { timeout: 0 } : {}).catch(({ code }) => events.push(code));
+    };
     const misbehave = (name: string) => {
       if (mischief === 0 || random(7) > 0) return;
       mischief--;
@@ -241,6 +320,7 @@ describe('on random programs', () => {
     const openGate = async () => {
       gates.splice(random(gates.length), 1)[0]?.();
       await turn();
+      await jest.advanceTimersByTimeAsync(1);
       events.push('turn');
     };
     for (let request = 0; request < 5; request++) {
@@ -265,6 +345,7 @@ describe('on random programs', () => {
 
   test.each([1, 2, 3, 4, 5, 6])('a schedule does just what tasks do, in the same order (%i)', async (batch) => {
     compilation.afterCalls = 0;
+    jest.useFakeTimers({ doNotFake: ['setImmediate', 'nextTick'] });
     const count = Number(process.env.PROGRAMS ?? 100);
     for (let seed = batch * count; seed < (batch + 1) * count; seed++)
       expect({ seed, events: await eventsOf(seed, true) }).toEqual({ seed, events: await eventsOf(seed, false) });

@@ -1,4 +1,5 @@
-import { all, Container, factory, lazy, owned, Scope, token } from 'tenure-di';
+import { all, Container, create, factory, lazy, owned, Scope, token } from 'tenure-di';
+import { trace } from 'tenure-di/inspect';
 import { compilation } from '../../src/engine/compile';
 import { thrownBy } from '../support/helpers';
 
@@ -7,13 +8,20 @@ const RealFunction = Function;
 
 /** The source of each service's generated function. */
 let sources: string[];
+/** How often those functions have run. */
+let runs: number;
+
+const counted = (build: unknown) =>
+  typeof build === 'function' ? (...args: unknown[]) => (runs++, build(...args)) : build;
 
 beforeEach(() => {
   sources = [];
+  runs = 0;
   globalThis.Function = new Proxy(RealFunction, {
     construct(target, args) {
       if (args.length > 1) sources.push(args.at(-1));
-      return Reflect.construct(target, args);
+      const evaluate = Reflect.construct(target, args);
+      return (...inputs: unknown[]) => counted(evaluate(...inputs));
     },
   });
 });
@@ -215,4 +223,64 @@ test('what a handle builds gets hot too', () => {
   const make = new Container().transient(Leaf).resolve(factory(owned(Leaf)));
   repeat(HOT, () => make()[Symbol.dispose]());
   expect(sources.filter((source) => source.includes('= new input'))).toHaveLength(1);
+});
+
+describe('compiled code', () => {
+  const callsOf = (helper: string) => sources.join('').split(`${helper}(`).length - 1;
+
+  test('is never made for a built singleton, a value, or an alias of one', () => {
+    const app = new Container().singleton(Leaf).value('n', 1).alias('leaf', Leaf).alias('count', 'n');
+    for (const key of [Leaf, 'n', 'leaf', 'count']) repeat(2 * HOT, () => app.resolve(key as any));
+    expect(sources).toEqual([]);
+  });
+
+  test('has those in it, and looks none of them up', () => {
+    const app = new Container()
+      .singleton(Leaf)
+      .value('n', 1)
+      .alias('leaf', Leaf)
+      .transient('user', { deps: [Leaf, 'n', 'leaf'], useFactory: (...values) => values });
+    repeat(HOT, () => expect(app.resolve('user')).toEqual([app.resolve(Leaf), 1, app.resolve(Leaf)]));
+    expect([sources.length, callsOf('entryFor'), callsOf('interpret'), callsOf('engine')]).toEqual([1, 0, 0, 0]);
+  });
+
+  test('looks a scoped instance up once, however often it is used', () => {
+    const app = new Container().scoped(Leaf).transient('user', { deps: [Leaf, Leaf], useFactory: (a, b) => a === b });
+    repeat(HOT, () => expect(app.createScope().resolve('user')).toBe(true));
+    expect([sources.length, callsOf('entryFor'), callsOf('engine')]).toEqual([1, 1, 0]);
+  });
+
+  test('goes through aliases and lists without the interpreter', () => {
+    const app = new Container()
+      .transient('member', { useClass: Leaf, multi: true })
+      .transient(Leaf)
+      .alias('leaf', Leaf)
+      .transient('user', { deps: ['leaf', all('member')], useFactory: (...values) => values });
+    repeat(HOT, () => expect(app.resolve('user')).toEqual([new Leaf(), [new Leaf()]]));
+    expect([sources.length, callsOf('interpret'), callsOf('engine')]).toEqual([1, 0, 0]);
+  });
+
+  test('leaves a dependency with a long list to a function of its own', () => {
+    const app = new Container()
+      .transient('wide', { deps: Array(60).fill(Scope), useFactory: (...values) => values.length })
+      .transient('user', { deps: ['wide'], useFactory: (count) => count });
+    repeat(HOT, () => expect(app.resolve('user')).toBe(60));
+    expect(callsOf('engine')).toBe(1);
+  });
+
+  test.each([
+    ['a key', () => Leaf],
+    ['create', () => create(Leaf)],
+  ])('for %s is what runs once it is hot, but not while a trace is on', (_, dependency) => {
+    const app = new Container().transient(Leaf);
+    repeat(HOT + 9, () => app.resolve(dependency()));
+    expect(runs).toBe(10);
+    let traced = 0;
+    const stop = trace(app, () => traced++);
+    repeat(2 * HOT, () => app.resolve(dependency()));
+    expect([runs, traced]).toEqual([10, 2 * HOT]);
+    stop();
+    repeat(2 * HOT, () => app.resolve(dependency()));
+    expect(runs).toBeGreaterThan(HOT);
+  });
 });

@@ -152,3 +152,19 @@ test('an async construction is reported as it ends, well or badly', async () => 
   await rejectionOf(app.resolveAsync('bad'));
   expect(lines()).toEqual(['construct good', 'construct bad failed']);
 });
+
+test('a class that was built before the trace gets just its own arguments during it', () => {
+  class Takes {
+    readonly given: unknown[];
+    constructor(...given: unknown[]) {
+      this.given = given;
+    }
+  }
+  const app = new Container()
+    .value('a', 1)
+    .value('b', 2)
+    .transient(Takes, { deps: ['a', 'b'] });
+  app.resolve(Takes);
+  const { lines } = record(app);
+  expect([app.resolve(Takes).given, lines()]).toEqual([[1, 2], ['construct Takes']]);
+});
