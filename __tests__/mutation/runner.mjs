@@ -1,5 +1,5 @@
 // A test runner for Stryker. Jest takes seconds to set up for each of several thousand mutants; this runs the same
-// test files in one process, the quickest first, and stops at the first failure.
+// test files in one process, the likeliest to fail first, and stops at the first failure.
 import { readdirSync } from 'node:fs';
 import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
 import { DryRunStatus, MutantRunStatus, TestStatus } from '@stryker-mutator/api/test-runner';
@@ -19,7 +19,14 @@ const plan = () => ({
   '': ['engines/switching.test', 'engines/schedules.test', 'testing/leaks.test', ...testsIn('inspect')],
 });
 
+/** Mutants come in the order of the source, so a test that killed one of the last few will often kill the next. */
+const KILLERS_KEPT = 40;
+
+const timeOf = (id) => JSON.parse(id)[0];
+
 class Runner {
+  killers = [];
+
   capabilities() {
     return { reloadEnvironment: true };
   }
@@ -91,12 +98,14 @@ class Runner {
     Object.assign(this.stryker, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
     const suite = this.freshSuite();
     let nrOfTests = 0;
-    for (const id of ids.toSorted((a, b) => JSON.parse(a)[0] - JSON.parse(b)[0])) {
+    const quickestFirst = ids.toSorted((a, b) => timeOf(a) - timeOf(b));
+    for (const id of new Set([...this.killers.filter((id) => ids.includes(id)), ...quickestFirst])) {
       const [milliseconds, engine, file, index] = JSON.parse(id);
       try {
         nrOfTests++;
         await this.runTest(suite(engine, file)[index], 700 + 5 * milliseconds);
       } catch (error) {
+        this.killers = [...new Set([id, ...this.killers])].slice(0, KILLERS_KEPT);
         const failureMessage = String(error?.message).slice(0, 200);
         return { status: MutantRunStatus.Killed, killedBy: testFilter ? [id] : [], failureMessage, nrOfTests };
       }
