@@ -1,6 +1,6 @@
-import { create, forwardRef, lazy, optional, Scope } from 'tenure-di';
+import { all, create, forwardRef, lazy, optional, Scope } from 'tenure-di';
 import { inDevelopment } from '../support/production';
-import { A, B, C, container, disposed, expectThrow, problemsOf, soon, warnings } from './parts';
+import { A, B, C, container, disposed, expectThrow, Plain, problemsOf, soon, warnings } from './parts';
 
 test('it builds a new instance, owned by the scope that asks, and registers nothing', async () => {
   const app = container().scoped(B);
@@ -78,4 +78,20 @@ test('its warnings are given once', () => {
   const app = container().value('n', 1);
   for (let i = 0; i < 3; i++) app.resolve(create(A, { deps: ['n', 'n'], useFactory: ({ n }) => n }));
   expect(warnings.map(({ code }) => code)).toEqual(inDevelopment('SUSPECT_REGISTRATION'));
+});
+
+test('the last 16 lists of dependencies are remembered for a class', () => {
+  class Job extends A {}
+  const withDeps = (n: number) => create(Job, { deps: [`key ${n}`] });
+  const first = withDeps(0);
+  for (let n = 1; n < 16; n++) withDeps(n);
+  expect(withDeps(0)).toBe(first);
+  withDeps(16);
+  expect(withDeps(0)).not.toBe(first);
+});
+
+test('lists that differ only in a key, or in its modifier, are told apart', () => {
+  const app = container().value('a', 1).value('b', 2);
+  const lists = [['a'], ['b'], [optional('a')], [optional('b')], [all('a')]];
+  expect(lists.map((deps) => app.resolve(create(Plain, { deps })).deps)).toEqual([[1], [2], [1], [2], [[1]]]);
 });

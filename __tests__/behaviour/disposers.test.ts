@@ -17,6 +17,7 @@ import {
   resource,
   soon,
   throwing,
+  thrownBy,
   turn,
   warnings,
 } from './parts';
@@ -254,4 +255,22 @@ test('of two providers in one scope that give the same plain object, the first o
   app.observe(app.resolve('same')).onExpire(() => disposed.push('Plain'));
   await app.dispose();
   expect(disposed).toEqual(['A', 'Plain']);
+});
+
+describe('adopt', () => {
+  test('takes a symbol as the name of the method', () => {
+    const end = Symbol('end');
+    const app = container();
+    app.adopt({ [end]: resource('ended').dispose }, end);
+    app.disposeSync();
+    expect(disposed).toEqual(['ended']);
+  });
+
+  test('says which argument is wrong', () => {
+    expect(thrownBy(() => container().adopt({}, 7)).message).toMatch(/^The disposer /);
+  });
+
+  test('passes on the error of an object that refuses to be read', () => {
+    expect(thrownBy(() => container().adopt(new Proxy({}, { get: throwing() }))).cause).toBe(boom);
+  });
 });

@@ -1,6 +1,6 @@
 /** How much of an instance, and of its dependencies, is looked at to find its disposer. Proxies show every look. */
-import { Scope } from 'tenure-di';
-import { A, container, disposed, resource } from './parts';
+import { factory, Scope } from 'tenure-di';
+import { A, container, disposed, Id, resource } from './parts';
 
 let looks: string[];
 beforeEach(() => (looks = []));
@@ -106,4 +106,25 @@ test('a spread copy under a key of its own is a resource of its own', async () =
     .scoped('copy', { deps: ['source'], useFactory: (source) => ({ ...source }) });
   await app.withScope((scope) => scope.resolve('copy'));
   expect(disposed).toEqual(['copy']);
+});
+
+test('an argument that a later call hands back is not looked at', () => {
+  const make = container()
+    .supplied(Id)
+    .transient('job', { deps: [Id], useFactory: (given) => given ?? {} })
+    .resolve(factory('job', [Id]));
+  for (let i = 0; i < 3; i++) make(undefined);
+  expect(looksOf(() => make(watched(new A())))).toEqual([]);
+});
+
+test('a borrowed value that a later call hands back is not looked at', () => {
+  const lent = watched(new A());
+  const results = [{}, {}, {}, lent];
+  const scope = container()
+    .supplied(Id)
+    .transient('job', { useFactory: () => results.shift() })
+    .createScope()
+    .supply(Id, lent);
+  for (let i = 0; i < 3; i++) scope.resolve('job');
+  expect(looksOf(() => scope.resolve('job'))).toEqual([]);
 });

@@ -1,4 +1,5 @@
 import { all, Container, factory, forwardRef, lazy, optional, owned, Scope, ScopeSignal, shared } from 'tenure-di';
+import { expectAdvice } from '../support/production';
 import {
   A,
   after,
@@ -15,6 +16,7 @@ import {
   Id,
   soon,
   throwing,
+  thrownBy,
   turn,
 } from './parts';
 
@@ -277,4 +279,27 @@ test('a lazy gives nothing once its private scope has closed, though the singlet
   get();
   await handle.dispose();
   expectThrow(get, 'SCOPE_DISPOSED', ['A']);
+});
+
+test('a lazy function whose value has been disposed points to factory', async () => {
+  const get = container()
+    .transient(A)
+    .resolve(lazy(owned(A)));
+  await get().dispose();
+  expectAdvice(expectThrow(get, 'SCOPE_DISPOSED').message, 'Use factory() to get a new one for each call.');
+});
+
+test.each([owned, factory, (key) => shared(key, Id)])('%p reports a forwardRef that leads nowhere', (modifier) => {
+  const key = forwardRef(() => undefined);
+  const app = container().supplied(Id);
+  expect(thrownBy(() => app.resolve(modifier(key))).message).toBe(thrownBy(() => app.resolve(key)).message);
+});
+
+test.each([lazy(A), all(A), 7])('factory refuses %p as its key', (target) => {
+  expectThrow(() => container().transient(A).resolve(factory(target)), 'INVALID_REGISTRATION');
+});
+
+test('owned reports an alias of a key that is not registered', () => {
+  const error = expectThrow(() => container().alias('name', A).resolve(owned('name')), 'INVALID_REGISTRATION');
+  expect(error.message).toContain('it leads to no registration');
 });

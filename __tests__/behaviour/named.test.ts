@@ -1,5 +1,19 @@
 import { forwardRef, keyed, named, token } from 'tenure-di';
-import { A, B, built, C, container, disposed, expectRejection, expectThrow, Plain, problemsOf, soon } from './parts';
+import { expectAdvice } from '../support/production';
+import {
+  A,
+  B,
+  built,
+  C,
+  container,
+  disposed,
+  expectRejection,
+  expectThrow,
+  Plain,
+  problemsOf,
+  soon,
+  thrownBy,
+} from './parts';
 
 const Tool = token<any>('Tool');
 const tools = () =>
@@ -80,4 +94,18 @@ test('a child adds members, and a fork overrides one', () => {
   expect([child.resolve(keyed(Tool)).names, child.resolve(keyed(Tool))('b')]).toEqual([['b', 'a', 1, 'new'], 'shadow']);
   const get = tools().fork().override(named(Tool, 'b'), { useValue: 'mock' }).resolve(keyed(Tool));
   expect([get.names, get('b')]).toEqual([['b', 'a', 1], 'mock']);
+});
+
+test('an unknown name is told with the names that there are, and the fix', () => {
+  const error = expectThrow(() => tools().resolve(keyed(Tool))('c'), 'NOT_REGISTERED');
+  expect(error.message).toContain('The names are: "b", "a", 1.');
+  expectAdvice(error.message, 'Register named(Tool, "c"), or ask has() first.');
+  expect(thrownBy(() => container().resolve(keyed(Tool))('c')).message).toContain('is not registered. No name is.');
+});
+
+test('keyed reports a forwardRef that leads nowhere', () => {
+  const family = forwardRef(() => undefined);
+  expect(thrownBy(() => container().resolve(keyed(family))).code).toBe(
+    thrownBy(() => container().resolve(family)).code,
+  );
 });

@@ -215,3 +215,20 @@ test('a lazy whose handle has ended says that, and not that its scope is closing
   await get().dispose();
   expect(expectThrow(get, 'SCOPE_DISPOSED', ['A']).message).toContain('has been disposed');
 });
+
+test('a handle is reported as owned, whether its build waited or not', async () => {
+  const app = container()
+    .scoped(A)
+    .scoped(B, { useAsyncFactory: soon(B) });
+  for (const handle of [app.resolve(owned(A)), await app.resolveAsync(owned(B))])
+    expect(expectThrow(() => app.release(handle), 'OWNERSHIP_CONFLICT').message).toContain('(owned) belongs to');
+});
+
+test('disposeSync names the handle whose closing turned out to need waiting for', async () => {
+  const scope = container()
+    .scoped(A, { dispose: () => turn() })
+    .createScope();
+  scope.resolve(owned(A));
+  expectThrow(() => scope.disposeSync(), 'ASYNC_REQUIRED', ['A']);
+  await scope.dispose();
+});

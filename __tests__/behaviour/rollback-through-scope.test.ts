@@ -1,6 +1,6 @@
 import { owned, Scope, type Outcome } from 'tenure-di';
 import { A, B, boom, C, container, declared, disposed, expectRejection, expectThrow } from './parts';
-import { gate, LIFETIMES, resource, throwing, turn } from './parts';
+import { gate, LIFETIMES, rejectionOf, resource, throwing, turn } from './parts';
 
 let outcomes: string[];
 beforeEach(() => (outcomes = []));
@@ -128,4 +128,44 @@ test('what a factory that succeeds got through Scope has the outcome of the scop
   const app = withBuffer().scoped('job', { deps: [Scope], useFactory: openTwo });
   await app.withScope((scope) => scope.resolve('job'));
   expect(outcomes).toEqual(['succeeded', 'succeeded']);
+});
+
+describe('an async factory that fails after an await', () => {
+  const adoptingLate = (adopt: (scope: Scope) => unknown) =>
+    container()
+      .scoped('job', {
+        deps: [Scope],
+        async useAsyncFactory(scope) {
+          await turn();
+          await adopt(scope);
+          throw boom;
+        },
+      })
+      .scoped(B, { deps: [Scope], useFactory: (scope) => new B(scope.adopt(resource('of B'))) })
+      .createScope();
+  const adoptOne = (scope: Scope) => scope.adopt(resource('adopted'));
+
+  test('is rolled back when it adopts far down the stack', async () => {
+    const descend = (scope: Scope, depth: number) => (depth === 0 ? adoptOne(scope) : [descend(scope, depth - 1)]);
+    await expectRejection(adoptingLate((scope) => descend(scope, 120)).resolveAsync('job'), 'CONSTRUCTION_FAILED');
+    expect(disposed).toEqual(['adopted']);
+  });
+
+  test('is rolled back whatever the program has done to stack traces, which stay as they were', async () => {
+    const { stackTraceLimit, prepareStackTrace } = Error;
+    const own = { stackTraceLimit: 0, prepareStackTrace: () => 'hidden' };
+    Object.assign(Error, own);
+    try {
+      await rejectionOf(adoptingLate(adoptOne).resolveAsync('job'));
+      expect([Error.stackTraceLimit, Error.prepareStackTrace]).toEqual(Object.values(own));
+    } finally {
+      Object.assign(Error, { stackTraceLimit, prepareStackTrace });
+    }
+    expect(disposed).toEqual(['adopted']);
+  });
+
+  test('leaves alone what a scoped service that it asked for has adopted', async () => {
+    await expectRejection(adoptingLate((scope) => scope.resolve(B)).resolveAsync('job'), 'CONSTRUCTION_FAILED');
+    expect(disposed).toEqual([]);
+  });
 });

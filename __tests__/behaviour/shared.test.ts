@@ -222,3 +222,54 @@ test('an id whose build failed is built anew, even while the rollback is still u
   flushed.open();
   await failed;
 });
+
+test('a caller that fails as the build ends leaves the instance to the one that still waits', async () => {
+  const ready = gate();
+  const app = rooms({ init: () => ready.promise });
+  const leaving = app.createScope();
+  const calls = [leaving.resolve(room).async(1), app.resolve(room).async(1)];
+  const results = Promise.allSettled([...calls, leaving.dispose()]);
+  ready.open();
+  await results;
+  expect([(await calls[1]).value.label, disposed]).toEqual(['A', []]);
+  await (await calls[1]).dispose();
+  expect(disposed).toEqual(['A']);
+});
+
+test('every handle ends as soon as the instance begins to close', async () => {
+  const slow = gate();
+  const take = rooms({ deps: [Scope], dispose: disposeAfter(slow.promise) }).resolve(room);
+  const handles = [take(1), take(1)];
+  const closing = handles[0].value.deps[0].dispose();
+  for (const handle of handles) expectThrow(() => handle.value, 'SCOPE_DISPOSED');
+  slow.open();
+  await closing;
+});
+
+test('a disposer that ends a handle to another instance waits for that one', async () => {
+  const slow = gate();
+  const app = container()
+    .supplied(Id)
+    .scoped(B, { dispose: disposeAfter(slow.promise) })
+    .scoped(A, { deps: [shared(B, Id)], dispose: (a) => a.inner.dispose().then(() => a.dispose()) });
+  const outer = app.resolve(room)(1);
+  outer.value.inner = outer.value.deps[0](1);
+  const closing = outer.dispose();
+  await turn();
+  expect(disposed).toEqual([]);
+  slow.open();
+  await closing;
+  expect(disposed).toEqual(['B', 'A']);
+});
+
+test('two instances whose disposers each end the last handle to the other both close', async () => {
+  const app = rooms({ deps: [room, Scope], dispose: (a) => a.other.dispose().then(() => a.dispose()) });
+  const handles = [1, 2].map(app.resolve(room));
+  const [first, second] = handles.map(({ value }) => value);
+  first.other = first.deps[0](2);
+  second.other = second.deps[0](1);
+  for (const handle of handles) await handle.dispose();
+  await first.other.dispose();
+  await turn();
+  expect(disposed.sort()).toEqual(['A', 'A2']);
+});

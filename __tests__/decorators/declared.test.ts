@@ -118,3 +118,13 @@ test("create keeps a decorator's factory, unless the provider has a way of its o
   expect({ ...app.resolve(create(Job, { dispose: false })) }).toEqual({ byFactory: true, hooked: true });
   expect({ ...app.resolve(create(Job, { useFactory: () => new Job() })) }).toEqual({});
 });
+
+test('create takes deps and init from the decorator', async () => {
+  @transient({ deps: [B], init: (job: any) => void (job.isReady = true) })
+  class Job extends Plain {}
+  expect(await container().transient(B).resolveAsync(create(Job))).toEqual({ deps: [expect.any(B)], isReady: true });
+});
+
+test.each([[null], ['text'], [7]])('create refuses %p as the provider of a decorated class', (provider) => {
+  expectThrow(() => create(Clock, provider), 'INVALID_REGISTRATION');
+});
