@@ -1,5 +1,5 @@
 import { factory, owned, type Container } from 'tenure-di';
-import { expectAdvice, inDevelopment, IS_PRODUCTION } from '../support/production';
+import { expectAdvice, expectWarning, inDevelopment, IS_PRODUCTION } from '../support/production';
 import { container, Plain, warnings } from './parts';
 
 const leaks = () => warnings.map(({ code, message }) => `${code}: ${message}`);
@@ -8,18 +8,19 @@ function repeat(count: number, action: () => unknown): void {
   for (let i = 0; i < count; i++) action();
 }
 
-describe.each<[string, (app: Container) => Disposable]>([
-  ['scopes', (app) => app.createScope()],
-  ['"request" scopes', (app) => app.createScope('request')],
-  ['child containers', (app) => app.createChild()],
-  ['handles to Plain', (app) => app.resolve(owned(Plain))],
-])('%s', (kind, open) => {
+describe.each<[string, (app: Container) => Disposable, string]>([
+  ['scopes', (app) => app.createScope(), 'Dispose each scope'],
+  ['"request" scopes', (app) => app.createScope('request'), 'Dispose each scope'],
+  ['child containers', (app) => app.createChild(), 'Dispose each child'],
+  ['handles to Plain', (app) => app.resolve(owned(Plain)), 'Dispose each handle'],
+])('%s', (kind, open, fix) => {
   test('that are never closed are reported once, at 20,000', () => {
     const app = container().scoped(Plain);
     repeat(19_999, () => open(app));
     expect(leaks()).toEqual([]);
     open(app);
     expect(leaks()).toEqual(inDevelopment(expect.stringContaining(`LEAK: 20000 ${kind} are open in the container`)));
+    expectWarning(warnings, fix);
     repeat(100, () => open(app));
     expect(warnings).toHaveLength(IS_PRODUCTION ? 0 : 1);
   });
@@ -80,4 +81,12 @@ describe("the products of a singleton's factory", () => {
     repeat(20_001, () => open()[Symbol.dispose]());
     expect(leaks()).toEqual([]);
   });
+});
+
+test('a scope that closes after the report does not bring a second one', () => {
+  const app = container();
+  repeat(20_000, () => app.createScope());
+  app.createScope().disposeSync();
+  repeat(80_001, () => app.createScope());
+  expect(warnings).toHaveLength(IS_PRODUCTION ? 0 : 1);
 });

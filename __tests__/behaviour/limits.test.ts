@@ -63,3 +63,12 @@ test('a chain of 1,000 handles is built and closed', async () => {
   await app.dispose();
   expect(disposed).toEqual(['A']);
 });
+
+test('a transfer counts only the depth that moves with the handle', () => {
+  const app = container().scoped(A);
+  const source = nest(app, 600);
+  const target = nest(app, 999);
+  source.transfer(source.resolve(owned(A)), target);
+  target.disposeSync();
+  expect(disposed).toEqual(['A']);
+});

@@ -233,3 +233,8 @@ describe('with two installed copies', () => {
     expect(disposed).toEqual(['B', 'A']);
   });
 });
+
+test('adopt gives as its cause what a dispose getter threw', () => {
+  const touchy = Object.defineProperty({}, 'dispose', { get: throwing() });
+  expect(expectThrow(() => container().adopt(touchy), 'INVALID_ARGUMENT').cause).toBe(boom);
+});

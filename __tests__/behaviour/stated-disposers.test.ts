@@ -12,6 +12,7 @@ import {
   LIFETIMES,
   resource,
   throwing,
+  turn,
   warnings,
 } from './parts';
 
@@ -101,6 +102,45 @@ describe("dispose with a method's name", () => {
     expect(await isPending(closed)).toBe(true);
     written.fail(boom);
     expect((await expectRejection(closed, 'DISPOSAL_FAILED')).errors).toEqual([boom]);
+  });
+
+  test.each<[string, (stream: Writable, finishWrite: () => void) => unknown]>([
+    ['flushes and stays open', (_, finishWrite) => finishWrite()],
+    ['is destroyed before it has flushed', (stream) => stream.destroy()],
+  ])('stops waiting for a stream that %s', async (_, end) => {
+    let finishWrite;
+    const stream = new Writable({ autoDestroy: false, write: (_, __, done) => void (finishWrite = done) });
+    stream.write('line');
+    const closed = container().value('log', stream, { dispose: 'end' }).dispose();
+    expect(await isPending(closed)).toBe(true);
+    end(stream, finishWrite);
+    expect(await isPending(closed)).toBe(false);
+  });
+
+  test.each<[string, (stream: Writable) => unknown]>([
+    ['has flushed already', (stream) => stream.end()],
+    ['was destroyed as it ended', (stream) => stream.end('line').destroy()],
+  ])('does not wait for a stream that %s', async (_, prepare) => {
+    const stream = new Writable({ autoDestroy: false, write: () => {} });
+    prepare(stream);
+    await turn();
+    expect(() => container().value('log', stream, { dispose: 'end' }).disposeSync()).not.toThrow();
+  });
+
+  test('does not take a method that gives its object back for the end of a stream', () => {
+    const server = { close: () => (disposed.push('server'), server) };
+    container().value('server', server, { dispose: 'close' }).disposeSync();
+    expect(disposed).toEqual(['server']);
+  });
+
+  test('may be a symbol for adopt, which refuses what has no such method and what is no name', () => {
+    const close = Symbol('close');
+    const app = container();
+    app.adopt({ [close]: () => disposed.push('closed') }, close);
+    expect(expectThrow(() => app.adopt(null, 'close'), 'INVALID_ARGUMENT').message).toContain('no method "close"');
+    expect(expectThrow(() => app.adopt({}, 5), 'INVALID_ARGUMENT').message).toMatch(/^The disposer /);
+    app.disposeSync();
+    expect(disposed).toEqual(['closed']);
   });
 });
 

@@ -184,3 +184,10 @@ describe('a handle', () => {
     expect([first.disposed, second.disposed]).toEqual([true, false]);
   });
 });
+
+test('it gives no grace, so a scope that a listener opens is closed at once', () => {
+  const app = container();
+  app.closing.addEventListener('abort', () => app.createScope().adopt(new A()));
+  app.disposeSync({ grace: 1000 });
+  expect(disposed).toEqual(['A']);
+});

@@ -1,5 +1,6 @@
 import { factory, lazy, optional, owned, Scope, shared } from 'tenure-di';
 import { A, B, Broken, built, C, container, D, disposed, expectThrow, Id, isPending, thrownBy } from './parts';
+import { after, gate } from './parts';
 
 describe.each([
   ['an adopted object', (scope) => scope.adopt(new A())],
@@ -247,4 +248,21 @@ test('a transient that resolve gave cannot be moved, nor can a handle that it wa
   const scope = app.createScope();
   expectThrow(() => scope.transfer(scope.resolve(A), app), 'OWNERSHIP_CONFLICT');
   expectThrow(() => scope.transfer(scope.resolve(B).handle, app), 'OWNERSHIP_CONFLICT');
+});
+
+test('an async build inside a handle moves with it', async () => {
+  const ready = gate();
+  const app = container()
+    .scoped(A, { deps: [lazy(B)] })
+    .scoped(B, { useAsyncFactory: after(ready.promise, B) });
+  const [source, target] = [app.createScope(), app.createScope()];
+  const handle = source.resolve(owned(A));
+  const building = handle.value.deps[0].async();
+  source.transfer(handle, target);
+  source.disposeSync();
+  expect(expectThrow(() => target.disposeSync(), 'ASYNC_REQUIRED').message).toContain('the build of B');
+  ready.open();
+  await building;
+  app.disposeSync();
+  expect(disposed).toEqual(['A', 'B']);
 });
