@@ -26,8 +26,8 @@ export function rules(fields: Record<string, Rule>): Rules {
   return { fields: Object.keys(fields), rules: Object.values(fields) };
 }
 
-export function checkArgument(what: string, value: unknown, [expected, accepts]: Rule): void {
-  if (!accepts(value)) throw invalidArgument(`${what} is ${kindOf(value)}.`, ADVICE && `Pass ${expected}.`);
+export function checkArgument(what: string, value: unknown, rule: Rule): void {
+  if (!rule[1](value)) throw invalidArgument(`${what} is ${kindOf(value)}.`, ADVICE && `Pass ${rule[0]}.`);
 }
 
 /** Refuses unknown and ill-typed fields. A field that is `undefined` counts as left out. */

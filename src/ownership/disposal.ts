@@ -28,6 +28,8 @@ export interface InnerClosing extends Limitable {
 export abstract class Disposal {
   /** What the entry that is being disposed still uses, though it has left its owner's list. */
   current: Usage | undefined = undefined;
+  /** The entry whose disposer has returned a promise, until that settles or times out. */
+  private awaited: Entry | undefined = undefined;
   private waitingFor: Limitable | undefined = undefined;
 
   constructor(
@@ -48,7 +50,7 @@ export abstract class Disposal {
   /** Bounds this wait and all later ones. The tightest bound wins. */
   limit(timeout: number): void {
     this.timeout = Math.min(timeout, this.timeout ?? Infinity);
-    this.waitingFor?.limit(timeout);
+    this.limitWait(timeout);
   }
 
   fail(failure: Failure, owner: Owner): void {
@@ -101,9 +103,16 @@ export abstract class Disposal {
     return Promise.all(unfinished.map((closing) => closing.join())).then(collect);
   }
 
-  private waitFor(wait: Limitable, timeout: number | undefined): void {
+  private waitFor(wait: Limitable | undefined, timeout: number | undefined): void {
     this.waitingFor = wait;
-    if (timeout !== undefined) wait.limit(timeout);
+    if (timeout !== undefined) this.limitWait(timeout);
+  }
+
+  private limitWait(timeout: number): void {
+    const entry = this.awaited;
+    // Few disposers are given a timeout, so their `Wait` is made only then.
+    if (entry) this.waitingFor ??= new Wait((after) => this.goOnAfter(entry, true, slowDisposer(entry.source, after)));
+    this.waitingFor?.limit(timeout);
   }
 
   private resumeAfter(waiting: Promise<void> | undefined): boolean {
@@ -133,25 +142,24 @@ export abstract class Disposal {
     return false;
   }
 
-  private awaitDisposer({ source, owner }: Entry, result: PromiseLike<unknown>, traced: TraceEnd | undefined): true {
-    const failAndGoOn = (error: unknown): void => {
-      this.fail({ source, error }, owner);
-      this.run();
-    };
-    const wait = new Wait((timeout) => failAndGoOn(slowDisposer(source, timeout)));
+  private awaitDisposer(entry: Entry, result: PromiseLike<unknown>, traced: TraceEnd | undefined): true {
     void Promise.resolve(result).then(
-      () => {
-        traced?.(false);
-        if (wait.end()) this.run();
-      },
-      (error: unknown) => {
-        traced?.(true);
-        if (wait.end()) failAndGoOn(error);
-        else warnOfLostError(owner, source, error);
-      },
+      () => this.goOnAfter(entry, false, undefined, traced),
+      (error: unknown) => this.goOnAfter(entry, true, error, traced),
     );
-    this.waitFor(wait, this.timeout);
+    this.awaited = entry;
+    this.waitFor(undefined, this.timeout);
     return true;
+  }
+
+  /** A disposer has settled, or timed out. If it does both, the disposal goes on after the first. */
+  private goOnAfter(entry: Entry, failed: boolean, error: unknown, traced?: TraceEnd): void {
+    traced?.(failed);
+    if (this.awaited !== entry) return failed ? warnOfLostError(entry.owner, entry.source, error) : undefined;
+    this.waitingFor?.end?.();
+    this.awaited = this.waitingFor = undefined;
+    if (failed) this.fail({ source: entry.source, error }, entry.owner);
+    this.run();
   }
 
   /** Ends an entry that stands for a private scope, and closes that scope if nothing else holds it. */

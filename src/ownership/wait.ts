@@ -11,6 +11,8 @@ export function startTimer(milliseconds: number, callback: () => void): () => vo
 export interface Limitable {
   /** Allows at most this many more milliseconds. */
   limit(timeout: number): void;
+  /** Cancels its timers, if it has any of its own. */
+  end?(): void;
 }
 
 /** A wait that may be given timeouts while it lasts. It has no timer until then. */
