@@ -76,15 +76,16 @@ test('it gets another for a scope that has built part of what it needs, up to a 
   expect(await app.withScope((scope) => scope.resolveAsync('all'))).toBe('abcdef');
 });
 
-test('a call that goes well has a task for each async provider, and for nothing else', async () => {
+test('a call that goes well has a task for each provider with an init, and for nothing else', async () => {
   const app = shop()
+    .scoped('cache', { useFactory: () => ({}), init: async () => {} })
     .alias('repository', 'orders')
     .transient('plugin', { deps: ['connection'], useFactory: () => 'plugin', multi: true })
-    .transient('page', { deps: ['handler', 'repository', all('plugin')], useFactory: (...values) => values });
+    .transient('page', { deps: ['handler', 'repository', 'cache', all('plugin')], useFactory: (...values) => values });
   await app.start();
   await serve(app, HOT + 2, 'page');
   const withTasks = jobs.map(({ tasks }) => tasks.flatMap((task) => (task ? [task.step.key] : [])));
-  expect(withTasks).toEqual(Array(3).fill(['connection', 'user']));
+  expect(withTasks).toEqual(Array(3).fill(['cache']));
 });
 
 test('a schedule that counts on something built is followed only where that is built', async () => {

@@ -123,11 +123,10 @@ export class StepTask extends Task {
     let value: unknown;
     try {
       value = this.runProvider(undefined, undefined);
-      this.keepUnlessLate(value);
     } catch (error) {
-      return this.conclude(traced, undefined, true, error);
+      return this.settle(traced, undefined, true, error);
     }
-    this.conclude(traced, undefined, false, value);
+    this.settle(traced, undefined, false, value);
   }
 
   private async constructAsync(traced: TraceEnd | undefined): Promise<void> {
@@ -150,11 +149,10 @@ export class StepTask extends Task {
       } catch (error) {
         throw keepForRollback(step, owner, value, this.values, error, this.parts, 0);
       }
-      this.keepUnlessLate(value);
     } catch (error) {
-      return this.conclude(traced, hold, true, error);
+      return this.settle(traced, hold, true, error);
     }
-    this.conclude(traced, hold, false, value);
+    this.settle(traced, hold, false, value);
   }
 
   private runHook(hook: (instance: unknown) => unknown, instance: unknown, link: ScopeLink | undefined): unknown {
@@ -181,7 +179,13 @@ export class StepTask extends Task {
     throw keepForRollback(step, owner, value, values, owner.disposedError(), this.parts, 0);
   }
 
-  private conclude(traced: TraceEnd | undefined, hold: Hold | undefined, failed: boolean, result: unknown): void {
+  /** The provider has given an instance, or has failed to. */
+  settle(traced: TraceEnd | undefined, hold: Hold | undefined, failed: boolean, result: unknown): void {
+    try {
+      if (!failed) this.keepUnlessLate(result);
+    } catch (error) {
+      return this.settle(traced, hold, true, error);
+    }
     if (failed) this.discardIfLate();
     traced?.(failed);
     hold?.release();

@@ -1,8 +1,9 @@
-import { Phase } from '../ownership/entry';
+import { Phase, type Entry } from '../ownership/entry';
 import { State, type Owner } from '../ownership/owner';
-import { isCached, isService } from '../plan/step';
+import { isCached, isService, type Step } from '../plan/step';
 import { isAsync } from '../registration/registration';
 import { BuildWriter, compilation, mayGenerateCode } from './compile';
+import { isOneCall } from './instantiate';
 import { NO_NODE, type CompiledSchedule } from './job';
 import { routeOf, type Route } from './route';
 import { placeOf, Schedule, type Ask, type Node } from './schedule';
@@ -42,7 +43,8 @@ const IS_CLOSING_OR_TRACED = `owner.state !== ${State.Open} || owner.host.settin
  * Writes out what `StepTask` does when all goes well. For anything else, the code calls its job. For a transient
  * `Handler` (node 0) that needs an async transient `Connection` (node 1), it is in outline:
  *
- *     ask(job):    pending[0] = 1; job.buildByTask(1);
+ *     ask(job):    pending[0] = 1; build1(job);
+ *     build1(job): connect().then((value) => job.receive(false, value, 1));
  *     tell[1]:     if (--pending[0] === 0) build0(job);
  *     build0(job): values[0] = new Handler(values[1]); job.call.receive(false, values[0], 0);
  */
@@ -90,43 +92,94 @@ class ScheduleWriter extends BuildWriter {
     if (asks.some(({ node }) => node)) return;
     // It waits for no other node, so it is async itself, and can begin. Its asks came straight after its own position.
     this.emit(`job.running = ${index}; job.asked = ${start.position + asks.length + 1};
-      job.buildByTask(${index});
+      build${index}(job);
       ${stopIfDisturbed(start.position)}`);
   }
 
   /** Makes a node's value once all that it waits for has come. */
   private buildFunction(node: Node): string {
-    const { index, step, asks, askedBy } = node;
-    if (isService(step) && isAsync(step.registration!)) return `(job) => job.buildByTask(${index})`;
+    const { index, step, asks } = node;
+    if (needsTask(step)) return `(job) => job.buildByTask(${index})`;
     const values = asks.map((ask) => `values[${placeOf(ask)}]`);
-    const made = isService(step) ? this.constructCode(node, values) : `value = ${this.passOn(step, values)};`;
+    const made = !isService(step)
+      ? `value = ${this.passOn(step, values)}; ${handOnCode(node)}`
+      : isAsync(step.registration!)
+        ? this.awaitCode(node, values)
+        : this.constructCode(node, values);
     return `(job) => {
-      ${LOCALS} let value, method;
-      if (tasks[${index}] !== undefined || ${IS_CLOSING_OR_TRACED}) return job.buildByTask(${index});
+      ${LOCALS} const entry = entries[${index}]; let value, method;
+      if (${isUnusualCode(node)}${isCached(step) ? ` || entry.phase !== ${Phase.Pending}` : ''})
+        return job.buildByTask(${index});
       ${made}
-      values[${placeOf(askedBy[0])}] = value;
-      ${tellCode(node)}
     }`;
   }
 
-  private constructCode({ index, step }: Node, values: string[]): string {
-    const ifCached = (code: string): string => (isCached(step) ? code : '');
-    const name = this.input(step);
-    return `const entry = entries[${index}];
-      ${ifCached(`if (entry.phase !== ${Phase.Pending}) return job.buildByTask(${index}); entry.startBuilding();`)}
-      job.running = ${index};
-      try {
-        value = ${this.makeCall(step, values, '0')};
-        job.running = ${NO_NODE};
-        ${ifCached('entry.stopBuilding();')}
+  private constructCode(node: Node, values: string[]): string {
+    const { index, step } = node;
+    return `try {
+        ${this.callCode(node, values)}
         ${this.keepCall(step, 'value', values, 'entry, parts, 0')}
       } catch (error) {
-        ${ifCached('entry.stopBuilding();')}
-        return job.endByTask(${index}, true, new BuildFailure(${name}, error));
+        ${onEntry(step, 'stopBuilding')}
+        return job.endByTask(${index}, true, new BuildFailure(${this.input(step)}, error));
       }
-      if (tasks[${index}] !== undefined || parts.length > 0) return job.endByTask(${index}, false, value);
-      ${ifCached('entry.endTask();')}`;
+      ${endCode(node)}
+      ${handOnCode(node)}`;
   }
+
+  private awaitCode(node: Node, values: string[]): string {
+    const { index, step } = node;
+    const byTask = (failed: boolean, result: string): string =>
+      `job.settleByTask(${index}, hold, ${failed}, ${result})`;
+    return `const hold = new Hold(owner, 'builds', ${this.input(step)});
+      try {
+        ${this.callCode(node, values)}
+        value = Promise.resolve(value);
+      } catch (error) {
+        ${onEntry(step, 'stopBuilding')}
+        return ${byTask(true, 'error')};
+      }
+      value.then((value) => {
+        ${LOCALS} const entry = entries[${index}]; let method;
+        if (${isUnusualCode(node)}) return ${byTask(false, 'value')};
+        try { ${this.keepCall(step, 'value', values, 'entry, parts, 0')} }
+        catch (error) { return ${byTask(true, 'error')}; }
+        hold.release();
+        ${endCode(node)}
+        job.receive(false, value, ${index});
+      }, (error) => ${byTask(true, 'error')});`;
+  }
+
+  /** Runs a node's constructor or factory. */
+  private callCode({ index, step }: Node, values: string[]): string {
+    return `${onEntry(step, 'startBuilding')} job.running = ${index};
+      value = ${this.makeCall(step, values, '0')};
+      job.running = ${NO_NODE}; ${onEntry(step, 'stopBuilding')}`;
+  }
+}
+
+/** An async provider is compiled only if it is one call of a factory. */
+function needsTask(step: Step): boolean {
+  const { registration } = step;
+  return isService(step) && isAsync(registration!) && (registration!.init !== undefined || !isOneCall(step));
+}
+
+function isUnusualCode({ index }: Node): string {
+  return `tasks[${index}] !== undefined || ${IS_CLOSING_OR_TRACED}`;
+}
+
+function onEntry(step: Step, method: keyof Entry): string {
+  return isCached(step) ? `entry.${method}();` : '';
+}
+
+/** The instance is kept. Meanwhile it may have got parts to pass on, or a task for another caller to join. */
+function endCode({ index, step }: Node): string {
+  return `if (tasks[${index}] !== undefined || parts.length > 0) return job.endByTask(${index}, false, value);
+    ${onEntry(step, 'endTask')}`;
+}
+
+function handOnCode(node: Node): string {
+  return `values[${placeOf(node.askedBy[0])}] = value; ${tellCode(node)}`;
 }
 
 function tellCode({ askedBy }: Node): string {

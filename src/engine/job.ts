@@ -1,4 +1,5 @@
 import type { Entry, Part } from '../ownership/entry';
+import type { Hold } from '../ownership/hold';
 import type { Owner } from '../ownership/owner';
 import type { Step } from '../plan/step';
 import { StepTask } from './async';
@@ -20,7 +21,7 @@ export const NO_NODE = -1;
 
 /**
  * Runs one async call by a schedule. It does what the call's tasks would, in their order, with a few arrays in their
- * place. A node still gets a task if it is async, or meets anything unusual: a failure, another caller, parts to hold, or
+ * place. A node still gets a task if it meets anything unusual: a failure, an `init`, another caller, parts to hold, or
  * a scope that is closing. So the rules for all of those are written only in the tasks.
  */
 export class Job implements Waiter, Runner {
@@ -75,7 +76,7 @@ export class Job implements Waiter, Runner {
     }
   }
 
-  /** A node's task has ended. */
+  /** A node has ended. */
   receive(failed: boolean, result: unknown, index: number): void {
     const { schedule, tell } = this.code;
     const { askedBy } = schedule.nodes[index];
@@ -109,7 +110,14 @@ export class Job implements Waiter, Runner {
 
   /** Has a node's task make its value, now that the nodes that it waited for have ended. */
   buildByTask(index: number): void {
-    this.taskOf(index).takeValues();
+    this.taskOf(index).build();
+  }
+
+  /** Has a node's task deal with what its async factory gave, or threw. */
+  settleByTask(index: number, hold: Hold, failed: boolean, result: unknown): void {
+    this.running = NO_NODE;
+    this.passPartsTo(index);
+    this.taskOf(index).takeValues().settle(undefined, hold, failed, result);
   }
 
   /** Ends a node whose value was made, or failed to be, without its task. */
@@ -155,11 +163,15 @@ class NodeTask extends StepTask {
     super(step, undefined, owner, args, job.entries[index], call, job, index);
   }
 
-  takeValues(): void {
+  takeValues(): this {
     const { job, values } = this;
     const { asks } = this.node;
     for (let i = 0; i < asks.length && asks[i].position < job.asked; i++) values[i] = job.values[placeOf(asks[i])];
-    this.countDown();
+    return this;
+  }
+
+  build(): void {
+    this.takeValues().countDown();
   }
 
   /** A failure is not remembered, so a later ask for the same step must try again, and not join this one. */

@@ -1,4 +1,5 @@
 import { METHODS } from '../ownership/disposer';
+import { Hold } from '../ownership/hold';
 import { isCached, type Step } from '../plan/step';
 import { BuildFailure, unreadableDisposer } from './failures';
 import { entryFor, homeOf } from './homes';
@@ -9,6 +10,7 @@ import { isUnclaimed, keep, keepOrdinary, keepPlain } from './keep';
 /** All that compiled code may call. Users' classes, values and names reach it as arguments, never as text. */
 const HELPERS = {
   BuildFailure,
+  Hold,
   isUnclaimed,
   entryFor,
   homeOf,
