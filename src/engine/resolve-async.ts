@@ -16,58 +16,75 @@ import { MAX_RECURSION, type Route } from './route';
 import { currentTask, isStackEmpty, PromiseWaiter, Task, type Waiter } from './task';
 
 /** With `buildOnly` it gives nothing, and so does not unwrap an instance that has a `then` method. */
-export async function resolveAsync(
+export function resolveAsync(
   route: Route,
   owner: Owner,
   args: Args,
   link: Link | undefined,
   buildOnly = false,
 ): Promise<unknown> {
-  const before = owner.state;
-  // A schedule that holds has answered all that the preflight would ask.
-  let schedule = COMPILER && isStackEmpty() ? findSchedule(route, owner) : undefined;
-  const path = schedule ? undefined : route.preflight(owner, args, true);
-  if (COMPILER && path && isStackEmpty()) schedule = learnSchedule(route, owner);
-  let value: unknown;
-  if (path === undefined && schedule === undefined) {
-    const parts: Part[] = [];
-    try {
-      value = route.attempt(owner, args, link, parts);
-    } catch (error) {
-      return await rollBack(owner, parts, error);
-    }
-  } else {
+  try {
+    // A schedule that holds has answered all that the preflight would ask.
+    let schedule = COMPILER && isStackEmpty() ? findSchedule(route, owner) : undefined;
+    const path = schedule ? undefined : route.preflight(owner, args, true);
+    if (path === undefined && schedule === undefined) return buildAtOnce(route, owner, args, link, buildOnly);
+    if (COMPILER && path && isStackEmpty()) schedule = learnSchedule(route, owner);
     const waiter = new PromiseWaiter();
-    const call = new CallTask(route, owner, args, link, path, schedule, waiter);
-    // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
-    const hold = new Hold(owner, 'builds', subjectOf(route.step));
-    try {
-      call.start();
-      await waiter.done;
-    } catch (error) {
-      // Made again here, where the stack trace leads back to the caller.
-      throw reportOf(error) ? extendPath(error as TenureError, []) : error;
-    } finally {
-      hold.release();
-    }
-    const impatient = owner.isTearingDown ? undefined : owner.impatientOwner();
-    if (impatient) throw route.refusal(impatient);
-    // The holder of the function may have been rolled back in that turn, with all that it had got.
-    if (hasLostPart(call.parts, route.step)) throw route.refusal(owner);
-    value = waiter.value;
+    return waitFor(new CallTask(route, owner, args, link, path, schedule, waiter), waiter, buildOnly);
+  } catch (error) {
+    return Promise.reject(error as Error);
+  }
+}
+
+async function buildAtOnce(
+  route: Route,
+  owner: Owner,
+  args: Args,
+  link: Link | undefined,
+  buildOnly: boolean,
+): Promise<unknown> {
+  const before = owner.state;
+  const parts: Part[] = [];
+  let value: unknown;
+  try {
+    value = route.attempt(owner, args, link, parts);
+  } catch (error) {
+    return await rollBack(owner, parts, error);
   }
   if (owner.hasTornDownSince(before)) throw route.refusal(owner);
-  if (buildOnly) return undefined;
+  return buildOnly ? undefined : answerOf(link, value);
+}
+
+async function waitFor(call: CallTask, waiter: PromiseWaiter, buildOnly: boolean): Promise<unknown> {
+  // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
+  const hold = new Hold(call.owner, 'builds', subjectOf(call.step));
+  try {
+    call.start();
+    await waiter.done;
+  } catch (error) {
+    // Made again here, where the stack trace leads back to the caller.
+    throw reportOf(error) ? extendPath(error as TenureError, []) : error;
+  } finally {
+    hold.release();
+  }
+  call.assertStillOwned();
+  return buildOnly ? undefined : answerOf(call.link, waiter.value);
+}
+
+/** A `lazy` gives every caller the first value that it got. */
+function answerOf(link: Link | undefined, value: unknown): unknown {
   return link?.memo ? link.memo.valueOr(value) : value;
 }
 
 /** The task at the top of a call. It delivers the value, or rolls back what was made for the call. */
 class CallTask extends Task {
+  private readonly stateAtStart = this.owner.state;
+
   constructor(
     private readonly route: Route,
     owner: Owner,
     private readonly args: Args,
-    private readonly link: Link | undefined,
+    readonly link: Link | undefined,
     path: Path | undefined,
     private readonly schedule: CompiledSchedule | undefined,
     waiter: Waiter,
@@ -87,6 +104,15 @@ class CallTask extends Task {
     if (failed) return this.rollBackAndFail(result);
     this.route.deliver(this.owner, result, this.parts, this.link);
     this.finish(false, result);
+  }
+
+  /** Refuses a value that was disposed on its way to the caller, or is about to be. */
+  assertStillOwned(): void {
+    const { owner, route } = this;
+    const impatient = owner.isTearingDown ? undefined : owner.impatientOwner();
+    if (impatient) throw route.refusal(impatient);
+    // The holder of the function may have been rolled back in that turn, with all that it had got.
+    if (hasLostPart(this.parts, this.step) || owner.hasTornDownSince(this.stateAtStart)) throw route.refusal(owner);
   }
 
   private rollBackAndFail(thrown: unknown): void {
