@@ -10,6 +10,7 @@ import { OpenCount } from './growth';
 import type { Hold, HoldKind } from './hold';
 import { List, type Linked } from './list';
 import { captureOrigin, type Settings } from './settings';
+import { Signals } from './signals';
 import { setSingleton, type Source } from './source';
 
 /** How far an owner is on its way to closed. It only grows, and only `Closing` moves it on. */
@@ -90,8 +91,7 @@ export class Owner implements Linked<Owner> {
 
   state = State.Open;
   closing: ClosingProgress | undefined = undefined;
-  private drainController: AbortController | undefined = undefined;
-  private teardownController: AbortController | undefined = undefined;
+  private signals: Signals | undefined = undefined;
   private closeListeners: (() => void)[] | undefined = undefined;
 
   /** What it owns, in order of completion. */
@@ -190,8 +190,8 @@ export class Owner implements Linked<Owner> {
     this.attachTo(target);
     for (const inner of moving) inner.depth = inner.parent!.depth + 1;
     for (const kind of ['leases', 'builds'] as const) {
-      target.countHolds(kind, kind === 'leases' ? this.leases : this.builds);
-      from.countHolds(kind, kind === 'leases' ? -this.leases : -this.builds);
+      target.countHolds(kind, this.countOf(kind));
+      from.countHolds(kind, -this.countOf(kind));
     }
   }
 
@@ -385,17 +385,17 @@ export class Owner implements Linked<Owner> {
 
   /** The signal behind `scope.closing`. */
   get drainSignal(): AbortSignal {
-    return signalOf((this.drainController ??= new AbortController()), !this.isOpen);
+    return (this.signals ??= new Signals()).get('drain', !this.isOpen);
   }
 
   /** The signal behind `ScopeSignal`. */
   get teardownSignal(): AbortSignal {
-    return signalOf((this.teardownController ??= new AbortController()), this.isTearingDown);
+    return (this.signals ??= new Signals()).get('teardown', this.isTearingDown);
   }
 
   /** Aborts `ScopeSignal` ahead of the teardown, for a build that may be waiting for it. */
   cancelBuilds(): void {
-    (this.teardownController ??= new AbortController()).abort();
+    (this.signals ??= new Signals()).get('teardown', true);
   }
 
   whenClosed(listener: () => void): void {
@@ -418,19 +418,19 @@ export class Owner implements Linked<Owner> {
     if (!this.isOpen) return;
     if (!this.hasChildren) {
       this.state = State.Draining;
-      return this.drainController?.abort();
+      return this.signals?.abort('drain');
     }
     const owners = this.subtree((child) => child.isOpen);
     // Listeners run user code, so all the states change first.
     for (const each of owners) each.state = State.Draining;
-    for (const each of owners) each.drainController?.abort();
+    for (const each of owners) each.signals?.abort('drain');
   }
 
   startTearingDown(): void {
     this.state = State.TearingDown;
     if (this.isContainer) this.host.forget();
     this.onTeardown();
-    this.teardownController?.abort();
+    this.signals?.abort('teardown');
   }
 
   startDisposing(): void {
@@ -454,11 +454,6 @@ export class Owner implements Linked<Owner> {
   protected onTeardown(): void {}
 
   protected onClosed(): void {}
-}
-
-function signalOf(controller: AbortController, isDue: boolean): AbortSignal {
-  if (isDue) controller.abort();
-  return controller.signal;
 }
 
 function checkNesting(depth: number): void {
