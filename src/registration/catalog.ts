@@ -176,7 +176,8 @@ export class Catalog {
   }
 
   private mergeWith(parent: Catalog): void {
-    for (const [key, latest] of this.own.table) {
+    for (const latest of this.own.table.values()) {
+      const { key } = latest;
       const inherited = parent.get(key);
       if (!inherited) continue;
       if (latest.multi && inherited.multi && latest.fallback === inherited.fallback) {
@@ -202,7 +203,8 @@ export class Catalog {
   private rewrapAlias(key: Key): void {
     const { table, wrappers } = this.own;
     const isChanged = (layer: Registration): boolean =>
-      layer.key !== key && (table.has(layer.key) || wrappers.some((wrapper) => wrapper.key === layer.key));
+      layer.key !== key &&
+      (table.get(layer.key) !== undefined || wrappers.some((wrapper) => wrapper.key === layer.key));
     const isStale = (member: Registration): boolean => layersBehind(member, this).some(isChanged);
     const rewrap = (layer: Registration): Registration => (layer.inner ? this.wrap(rewrap(layer.inner), layer) : layer);
     const members = membersOf(this.get(key));

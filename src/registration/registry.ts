@@ -4,13 +4,11 @@ import { TenureError } from '../errors/tenure-error';
 import type { Key } from './keys';
 import { invalidRegistration, type Registration } from './registration';
 import { captureSite } from './site';
+import { Table } from './table';
 
 /** What one container was told, as it was told. The catalog works out what that amounts to. */
 export class Registry {
-  /** The latest registration of each key. */
-  table = new Map<Key, Registration>();
-  /** A fork has the same table until either registers something, since most forks only override. */
-  private isTableShared = false;
+  table = new Table();
   wrappers: Registration[] = [];
   overrides: Registration[] = [];
   /** Classes given to `register`: the decorated classes that they reach are registered too. */
@@ -38,7 +36,6 @@ export class Registry {
     if (registration.in !== undefined) this.checkScopeName(key, registration.in);
     const existing = this.table.get(key);
     if (existing !== undefined && !takesPlaceOf(existing, registration)) return;
-    if (this.isTableShared) this.unshareTable();
     this.table.set(key, this.number(registration));
   }
 
@@ -89,28 +86,14 @@ export class Registry {
     return registration;
   }
 
-  /** A copy whose table may be changed directly. */
-  copy(): Registry {
-    const copy = this.copyWithSameTable(this.parent);
-    copy.unshareTable();
-    return copy;
-  }
-
   /** A copy that no later change to this one or its parents affects. */
   fork(): Registry {
-    const fork = this.copyWithSameTable(this.parent?.fork());
-    this.isTableShared = fork.isTableShared = true;
-    return fork;
+    return this.copy(this.parent?.fork());
   }
 
-  private unshareTable(): void {
-    this.table = new Map(this.table);
-    this.isTableShared = false;
-  }
-
-  private copyWithSameTable(parent: Registry | undefined): Registry {
+  copy(parent = this.parent): Registry {
     const copy = new Registry(this.scopes, parent);
-    copy.table = this.table;
+    copy.table = this.table.copy();
     copy.wrappers = [...this.wrappers];
     copy.overrides = [...this.overrides];
     copy.roots = [...this.roots];
