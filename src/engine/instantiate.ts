@@ -7,7 +7,7 @@ import type { Part } from '../ownership/entry';
 import type { Owner } from '../ownership/owner';
 import { ScopeLink } from '../ownership/scope-link';
 import { MAX_SIMPLE_DEPS, type Step } from '../plan/step';
-import type { Registration } from '../registration/registration';
+import { needsFinishing, type Registration } from '../registration/registration';
 import { keepForRollback } from './keep';
 
 type Class = new (...args: unknown[]) => object;
@@ -21,7 +21,7 @@ export function make(step: Step, owner: Owner, values: unknown[], parts: Part[],
 
 /** Whether `make` does nothing but call the constructor or factory. */
 export function isOneCall({ takesScope, registration }: Step): boolean {
-  return !takesScope && registration!.fields === undefined && registration!.initSync === undefined;
+  return !takesScope && !needsFinishing(registration!);
 }
 
 function makeWithScope(step: Step, owner: Owner, values: unknown[], parts: Part[], start: number): unknown {
@@ -32,7 +32,7 @@ function makeWithScope(step: Step, owner: Owner, values: unknown[], parts: Part[
 
 function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[], start: number): unknown {
   const registration = step.registration!;
-  const { recipe, use, depNames, fields, initSync } = registration;
+  const { recipe, use, depNames, fields } = registration;
   const list = fields === undefined && depNames === undefined ? values : argumentsFrom(registration, values);
   let instance: unknown;
   if (recipe !== 'class') instance = (use as (...args: unknown[]) => unknown)(...list);
@@ -40,7 +40,7 @@ function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[],
   else instance = construct(use, list.length, list.at(0), list.at(1), list.at(2));
 
   // An async factory has given only a promise so far.
-  if ((fields === undefined && initSync === undefined) || recipe === 'asyncFactory') return instance;
+  if (!needsFinishing(registration) || recipe === 'asyncFactory') return instance;
   try {
     for (let i = 0; fields !== undefined && i < fields.length; i++)
       fields[i](instance, values[values.length - fields.length + i]);

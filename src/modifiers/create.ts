@@ -7,7 +7,7 @@ import { unwrap, type Modifier, type ModifierData, type Resolved } from '../regi
 import { builtInOf, isKey, tagOf, type ClassKey } from '../registration/keys';
 import type { Deps, KeyArgument, Recipe } from '../registration/providers';
 import { readUnregistered } from '../registration/read';
-import type { Registration } from '../registration/registration';
+import { HOOKS, type Registration } from '../registration/registration';
 import { KIND } from '../registration/symbols';
 
 interface CreateData extends ModifierData {
@@ -50,7 +50,7 @@ function withDeclaredFields(target: unknown, provider: unknown): unknown {
   if (options === undefined || (provider !== undefined && (typeof provider !== 'object' || provider === null)))
     return provider;
   if (provider && SOURCES.some((field) => field in provider)) return provider;
-  const taken = [...SOURCES, 'deps', 'initSync', 'init', 'dispose'];
+  const taken = [...SOURCES, 'deps', ...HOOKS];
   // The provider is the prototype, since it may have fields from a class of its own.
   const fields = Object.create(provider ?? {}) as Record<string, unknown>;
   for (const field of taken) if (field in options && !(field in fields)) fields[field] = options[field];
@@ -74,9 +74,9 @@ const shelves = /* @__PURE__ */ new WeakMap<object, Shelf>();
 let lastIndex = 0;
 
 function modifierFor(registration: Registration): CreateData {
-  const { key, use, initSync, init, dispose } = registration;
+  const { key, use } = registration;
   let shelf: Shelf = { below: shelves, modifiers: [] };
-  for (const part of [key, use, initSync, init, dispose]) {
+  for (const part of [key, use, ...HOOKS.map((hook) => registration[hook])]) {
     if (typeof part !== 'function') continue;
     if (!shelf.below.has(part)) shelf.below.set(part, { below: new WeakMap(), modifiers: [] });
     shelf = shelf.below.get(part)!;
@@ -96,7 +96,7 @@ function dependenciesOf(modifier: ModifierData): readonly unknown[] {
 
 function isSameRegistration(a: Registration, b: Registration): boolean {
   return (
-    (['recipe', 'initSync', 'init', 'dispose'] as const).every((field) => a[field] === b[field]) &&
+    (['recipe', ...HOOKS] as const).every((field) => a[field] === b[field]) &&
     a.warnings?.length === b.warnings?.length &&
     !a.depNames === !b.depNames &&
     isSameList(a.depNames ?? [], b.depNames ?? []) &&

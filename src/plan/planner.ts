@@ -6,7 +6,7 @@ import { consumerRefused, takesConsumer } from '../registration/consumer';
 import { directKey, keyUnder, unwrap, type ModifierData } from '../registration/dependencies';
 import { builtInOf, isKey, type Key } from '../registration/keys';
 import { layersBehind, placeOf } from '../registration/layers';
-import { isAsync, membersOf, NONE, type Registration } from '../registration/registration';
+import { isAsync, membersOf, needsFinishing, NONE, type Registration } from '../registration/registration';
 import type { Registry } from '../registration/registry';
 import { KIND } from '../registration/symbols';
 import { Needs } from './needs';
@@ -34,8 +34,9 @@ function planOf(kind: string): PlanModifier {
   throw new TenureError('INVALID_REGISTRATION', `${kind}() is not in this copy of the package.`, fix);
 }
 
-function isSimple({ deps, depNames, fields, initSync }: Registration): boolean {
-  return deps.length <= MAX_SIMPLE_DEPS && depNames === undefined && fields === undefined && initSync === undefined;
+function isSimple(registration: Registration): boolean {
+  const { deps, depNames } = registration;
+  return deps.length <= MAX_SIMPLE_DEPS && depNames === undefined && !needsFinishing(registration);
 }
 
 /** The edition of a step that a successful plan has used. */

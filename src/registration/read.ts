@@ -10,8 +10,10 @@ import { checkDeps, DEPS, readDeps } from './read-deps';
 import {
   createPlainRegistration,
   createRegistration,
+  HOOKS,
   invalidRegistration,
   NONE,
+  type Hook,
   type PlacementFields,
   type Registration,
 } from './registration';
@@ -20,7 +22,7 @@ import { addWarnings, addWarningsOfCall, mayHaveWarnings, type Role } from './wa
 
 export type ServiceLifetime = 'singleton' | 'scoped' | 'transient';
 
-interface ProviderFields extends PlacementFields, Pick<Registration, 'initSync' | 'init' | 'dispose'> {
+interface ProviderFields extends PlacementFields, Pick<Registration, Hook> {
   readonly deps?: GivenDeps | 'declared';
   readonly useClass?: unknown;
   readonly useFactory?: unknown;
@@ -44,7 +46,7 @@ const SOURCE = {
   ],
   init: FUNCTION,
   dispose: DISPOSE,
-} satisfies Record<string, Rule>;
+} satisfies Record<Exclude<keyof ProviderFields, keyof PlacementFields>, Rule>;
 const PLACEMENT = { multi: BOOLEAN, fallback: BOOLEAN };
 const SERVICE = { ...SOURCE, ...PLACEMENT };
 
@@ -217,9 +219,7 @@ function readProvider(key: Key, lifetime: ServiceLifetime, provider: ProviderFie
   }
   const recipe = useFactory ? 'factory' : useAsyncFactory ? 'asyncFactory' : 'class';
   const registration = createRegistration(key, lifetime, recipe, use, provider);
-  registration.initSync = provider.initSync;
-  registration.init = provider.init;
-  registration.dispose = provider.dispose;
+  for (const hook of HOOKS) (registration as Record<Hook, unknown>)[hook] = provider[hook];
 
   const described = recipe === 'class' && decoratorReader()?.isDescribed(use) === true;
   readDeps(registration, provider.deps, lead, described);

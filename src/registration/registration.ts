@@ -51,6 +51,10 @@ export interface PlacementFields {
   readonly fallback?: boolean;
 }
 
+/** The fields of a provider that say what to do with each instance. A registration has them just as they were given. */
+export const HOOKS = ['initSync', 'init', 'dispose'] as const;
+export type Hook = (typeof HOOKS)[number];
+
 export const NONE: readonly never[] = [];
 
 /** Most services have nothing but a class and its dependencies, and so get a record of half the size. */
@@ -99,6 +103,11 @@ export function isRegistered(registration: Registration): boolean {
 
 export function isAsync(registration: Registration): boolean {
   return registration.recipe === 'asyncFactory' || registration.init !== undefined;
+}
+
+/** Whether there is more to do to an instance, at once, after its constructor or factory has given it. */
+export function needsFinishing({ fields, initSync }: Registration): boolean {
+  return fields !== undefined || initSync !== undefined;
 }
 
 /** Every registration under one key, oldest first. */

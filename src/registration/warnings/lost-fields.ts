@@ -4,12 +4,8 @@ import type { TenureError } from '../../errors/tenure-error';
 import { notesOf } from '../declaration';
 import { lineageOf } from '../lineage';
 import type { Constructor } from '../providers';
-import { suspectRegistration } from '../registration';
+import { HOOKS, suspectRegistration, type Hook } from '../registration';
 import { DISPOSERS, titleOf, type Subject } from './subject';
-
-type Hook = 'initSync' | 'init' | 'dispose';
-
-const HOOKS: readonly Hook[] = ['initSync', 'init', 'dispose'];
 
 /** The decorator of the class, or of a parent, has a hook that this provider does not mention. */
 export function checkHooks(subject: Subject): TenureError | undefined {
