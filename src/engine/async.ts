@@ -6,11 +6,11 @@ import { Rollback } from '../ownership/rollback';
 import { ScopeLink } from '../ownership/scope-link';
 import type { TraceEnd } from '../ownership/settings';
 import { Asynchrony, isCached, isService, type Path, type Step } from '../plan/step';
-import { isAsync, NONE } from '../registration/registration';
+import { isAsync, needsFinishing, NONE } from '../registration/registration';
 import { builderOf, type Args } from './builder';
 import { BuildFailure } from './failures';
 import { entryFor, homeOf, phaseIn } from './homes';
-import { make, runInitSync } from './instantiate';
+import { finishInstance, make } from './instantiate';
 import { keep, keepForRollback } from './keep';
 import { findUnbuilt } from './preflight';
 import { routeOf } from './route';
@@ -131,7 +131,7 @@ export class StepTask extends Task {
 
   private async constructAsync(traced: TraceEnd | undefined): Promise<void> {
     const { step, owner } = this;
-    const { recipe, initSync, init } = step.registration!;
+    const { recipe, init } = step.registration!;
     const hold = new Hold(owner, 'builds', step);
     const link = step.takesScope ? new ScopeLink(owner) : undefined;
     if (link) this.parts.push(link);
@@ -140,8 +140,8 @@ export class StepTask extends Task {
       value = this.runProvider(undefined, undefined);
       if (recipe === 'asyncFactory') value = await (link ? link.follow(value) : value);
       try {
-        if (initSync && recipe === 'asyncFactory' && !owner.isDisposing)
-          this.runHook(runInitSync.bind(undefined, step), value, link);
+        if (recipe === 'asyncFactory' && needsFinishing(step.registration!) && !owner.isDisposing)
+          this.runHook(finishInstance.bind(undefined, step, this.values), value, link);
         if (init && !owner.isDisposing) {
           const done = this.runHook(init, value, link);
           await (link ? link.follow(done) : done);

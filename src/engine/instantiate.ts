@@ -39,12 +39,10 @@ function instantiate(step: Step, owner: Owner, values: unknown[], parts: Part[],
   else if (list.length > MAX_SIMPLE_DEPS) instance = new (use as Class)(...list);
   else instance = construct(use, list.length, list.at(0), list.at(1), list.at(2));
 
-  // An async factory has given only a promise so far.
+  // An async factory has given only a promise so far. Its task finishes the instance.
   if (!needsFinishing(registration) || recipe === 'asyncFactory') return instance;
   try {
-    for (let i = 0; fields !== undefined && i < fields.length; i++)
-      fields[i](instance, values[values.length - fields.length + i]);
-    runInitSync(step, instance);
+    finishInstance(step, values, instance);
   } catch (error) {
     throw keepForRollback(step, owner, instance, values, error, parts, start);
   }
@@ -66,7 +64,15 @@ function argumentsFrom({ inner, depNames, fields }: Registration, values: unknow
   return inner ? [values[0], object] : [object];
 }
 
-export function runInitSync({ key, registration }: Step, instance: unknown): void {
+/** All that is done to a new instance before `init`, if its registration `needsFinishing`. */
+export function finishInstance(step: Step, values: unknown[], instance: unknown): void {
+  const { fields } = step.registration!;
+  for (let i = 0; fields !== undefined && i < fields.length; i++)
+    fields[i](instance, values[values.length - fields.length + i]);
+  runInitSync(step, instance);
+}
+
+function runInitSync({ key, registration }: Step, instance: unknown): void {
   const { initSync } = registration!;
   const result = initSync?.(instance);
   // A hook may give the instance back, whatever methods that has.

@@ -14,7 +14,7 @@ export function functionStep(planner: Planner, product: Step, args: readonly unk
 const builder: Builder = {
   build(step, owner, _, parts): Factory<unknown[], unknown> {
     const route = routeOf(step.deps[0], owner);
-    const link = new Link(owner, true);
+    const link = new Link(owner);
     parts.push(link);
     // Extra arguments are dropped, so that `ids.map(make)` works.
     const fit = (args: unknown[]): readonly unknown[] => step.args.map((_, i) => args[i]);

@@ -60,7 +60,7 @@ function builderFor(family: unknown, names: readonly MemberName[]): Builder {
     (positions ??= new Map(names.map((each, i) => [each, i]))).get(name);
   return {
     build(step, owner, _, parts): Keyed<unknown> {
-      const link = new Link(owner, true);
+      const link = new Link(owner);
       parts.push(link);
       const routeTo = (name: MemberName): Route => {
         const position = positionOf(name);

@@ -72,7 +72,7 @@ const builder: Builder = {
   build(step, owner, _, parts): Lazy<unknown> {
     const route = routeOf(step.deps[0], owner);
     const memo = new LazyMemo(owner);
-    const link = new Link(owner, true, memo);
+    const link = new Link(owner, memo);
     parts.push(link);
 
     const get = (): unknown => {

@@ -19,7 +19,7 @@ const UNKNOWN: Outcome = Object.freeze({ status: 'unknown' });
  * 3. Disposing: what the owner has is disposed, users first.
  * 4. Closed: the owner leaves the tree.
  *
- * A step that may wait must also be known to the short way in `start`, and to `refuseIfItMustWait`.
+ * `closeWithWaits` has them all. An owner that `hasNothingToWaitFor` goes straight through.
  */
 export class Closing extends Disposal implements ClosingProgress {
   isFinished = false;
@@ -49,12 +49,10 @@ export class Closing extends Disposal implements ClosingProgress {
     const closing = new Closing(owner, options, prefersSync, partOf);
     owner.setClosing(closing);
     owner.startDraining();
-    if (owner.hasChildren || owner.leases + owner.builds + owner.buildsOnStack > 0) void closing.closeWithWaits();
-    else {
-      // The same steps, for an owner that has nothing to wait for.
+    if (hasNothingToWaitFor(owner)) {
       owner.startTearingDown();
       closing.disposeEntries();
-    }
+    } else void closing.closeWithWaits();
     closing.callersToTell--;
     return closing;
   }
@@ -199,6 +197,10 @@ export function closeAsPartOf(disposal: Disposal, owner: Owner, outcome: Outcome
   return (
     closingOf(owner) ?? Closing.start(owner, { outcome, timeout: disposal.timeout }, disposal.prefersSync, disposal)
   );
+}
+
+function hasNothingToWaitFor(owner: Owner): boolean {
+  return !owner.hasChildren && owner.leases + owner.builds + owner.buildsOnStack === 0;
 }
 
 function sortEntries(owner: Owner): void {

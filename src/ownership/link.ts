@@ -25,10 +25,13 @@ export class Link implements Part {
 
   constructor(
     readonly owner: Owner,
-    /** Whether what it got must be disposed after its holder. */
-    readonly affectsOrder: boolean,
     readonly memo?: Memo,
   ) {}
+
+  /** Whether what it got must be disposed after its holder. */
+  get affectsOrder(): boolean {
+    return true;
+  }
 
   record(sources: Iterable<Source>, parts: Iterable<Part>): void {
     if (this.mergedInto) return this.mergedInto.record(sources, parts);

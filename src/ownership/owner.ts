@@ -319,6 +319,7 @@ export class Owner implements Linked<Owner> {
     this.buildsOnStack += change;
   }
 
+  /** Goes around each call of user code as it closes, so that a `dispose()` in that code does not wait for itself. */
   countDisposerOnStack(change: 1 | -1): void {
     this.disposersOnStack += change;
   }

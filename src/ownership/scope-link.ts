@@ -8,8 +8,8 @@ import type { Owner } from './owner';
  * if its build fails. Unlike other links, it has no say in the order of disposal.
  */
 export class ScopeLink extends Link {
-  constructor(owner: Owner) {
-    super(owner, false);
+  override get affectsOrder(): boolean {
+    return false;
   }
 
   /** Runs `work` as the provider's code. */

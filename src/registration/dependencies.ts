@@ -8,7 +8,8 @@ import { KIND } from './symbols';
 /* eslint-disable @typescript-eslint/no-empty-object-type -- only an interface keeps type arguments that it does not use */
 /**
  * A dependency that changes how a key is resolved, such as `optional(Key)` or `lazy(Key)`. `_Form` and `_Target` say how,
- * and which key, for `tenure-di/modules` to read. No member uses them, so they never decide what is assignable.
+ * and which key, for `tenure-di/modules`, whose `Passes` lists each form. No member uses them, so they never decide what
+ * is assignable.
  */
 export interface Modifier<T, _Form = unknown, _Target = unknown> extends Typed<T, 'modifier'> {}
 export interface OwnedModifier<T, _Target = unknown> extends Typed<Owned<T>, 'owned'> {}

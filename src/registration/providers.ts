@@ -193,7 +193,7 @@ export type Override<Value, T, D extends Deps, C, F extends PropertyKey> = Writt
     /** An existing value, such as a mock. The container never disposes it. */
     readonly useValue?: IfAny<
       F,
-      SourceField | 'deps' | 'initSync' | 'init' | 'dispose',
+      SourceField | 'deps' | keyof Lifecycle<unknown>,
       Mistake<'useValue takes no other field'>,
       Value
     >;

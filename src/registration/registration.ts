@@ -93,7 +93,7 @@ export function createRegistration(
     site: undefined,
     level: 0,
     index: 0,
-  };
+  } satisfies Record<keyof Registration, unknown>;
 }
 
 /** False for one that `create` made, which no registry holds and whose `index` is negative. */
