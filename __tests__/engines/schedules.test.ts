@@ -166,6 +166,20 @@ describe.each([true, false])('a hot call, with jit: %s', (jit) => {
     expect(schedules).toBe(Number(jit));
   });
 
+  test.each([
+    ['maps the value', (done: (value: unknown) => void) => done('mapped')],
+    ['throws', () => JSON.parse('')],
+  ])('awaits a native promise as await does, past a then of its own that %s', async (_, then) => {
+    const oddPromiseOf = (value: unknown) => Object.assign(Promise.resolve(value), { then });
+    const app = new Container({ jit }).scoped('connection', {
+      useAsyncFactory: () => oddPromiseOf('open'),
+      dispose: () => oddPromiseOf(undefined),
+    });
+    await serve(app, HOT, 'connection');
+    expect(await app.withScope((scope) => scope.resolveAsync('connection'))).toBe('open');
+    expect(schedules).toBe(Number(jit));
+  });
+
   test('that has ended is not taken for the caller of later ones', async () => {
     const app = shop({ jit });
     await serve(app, HOT, 'handler');

@@ -179,7 +179,7 @@ export class StepTask extends Task {
     throw keepForRollback(step, owner, value, values, owner.disposedError(), this.parts, 0);
   }
 
-  /** The provider has given an instance, or has failed to. */
+  /** Ends the build with what its provider gave or threw. An instance is kept first, and that too may fail. */
   settle(traced: TraceEnd | undefined, hold: Hold | undefined, failed: boolean, result: unknown): void {
     try {
       if (!failed) this.keepUnlessLate(result);

@@ -44,16 +44,20 @@ const IS_CLOSING_OR_TRACED = `owner.state !== ${State.Open} || owner.host.settin
  * `Handler` (node 0) that needs an async transient `Connection` (node 1), it is in outline:
  *
  *     ask(job):    pending[0] = 1; build1(job);
- *     build1(job): connect().then((value) => job.receive(false, value, 1));
+ *     build1(job): job.awaitFactory(1, hold, connect(), keep1);
+ *     keep1:       job.receive(false, value, 1);
  *     tell[1]:     if (--pending[0] === 0) build0(job);
  *     build0(job): values[0] = new Handler(values[1]); job.call.receive(false, values[0], 0);
  */
 class ScheduleWriter extends BuildWriter {
+  private readonly functions: string[] = [];
+
   compile(schedule: Schedule): CompiledSchedule {
     const { asks, nodes } = schedule;
     this.writeAsk(asks[0]);
+    for (const node of nodes) this.functions.push(`const build${node.index} = ${this.buildFunction(node)};`);
     return this.evaluate(`(() => {
-      ${nodes.map((node) => `const build${node.index} = ${this.buildFunction(node)};`).join('')}
+      ${this.functions.join('')}
       return {
         schedule: ${this.input(schedule)},
         ask(job) {
@@ -129,25 +133,21 @@ class ScheduleWriter extends BuildWriter {
 
   private awaitCode(node: Node, values: string[]): string {
     const { index, step } = node;
-    const byTask = (failed: boolean, result: string): string =>
-      `job.settleByTask(${index}, hold, ${failed}, ${result})`;
+    this.functions.push(`const keep${index} = (job, hold, value) => {
+      ${LOCALS} const entry = entries[${index}]; let method;
+      if (${isUnusualCode(node)}) return job.settleByTask(${index}, hold, false, value);
+      try { ${this.keepCall(step, 'value', values, 'entry, parts, 0')} }
+      catch (error) { return job.settleByTask(${index}, hold, true, error); }
+      hold.release();
+      ${endCode(node)}
+      job.receive(false, value, ${index});
+    };`);
     return `const hold = new Hold(owner, 'builds', ${this.input(step)});
-      try {
-        ${this.callCode(node, values)}
-        value = Promise.resolve(value);
-      } catch (error) {
+      try { ${this.callCode(node, values)} } catch (error) {
         ${onEntry(step, 'stopBuilding')}
-        return ${byTask(true, 'error')};
+        return job.settleByTask(${index}, hold, true, error);
       }
-      value.then((value) => {
-        ${LOCALS} const entry = entries[${index}]; let method;
-        if (${isUnusualCode(node)}) return ${byTask(false, 'value')};
-        try { ${this.keepCall(step, 'value', values, 'entry, parts, 0')} }
-        catch (error) { return ${byTask(true, 'error')}; }
-        hold.release();
-        ${endCode(node)}
-        job.receive(false, value, ${index});
-      }, (error) => ${byTask(true, 'error')});`;
+      job.awaitFactory(${index}, hold, value, keep${index});`;
   }
 
   /** Runs a node's constructor or factory. */
@@ -158,7 +158,7 @@ class ScheduleWriter extends BuildWriter {
   }
 }
 
-/** An async provider is compiled only if it is one call of a factory. */
+/** An async provider needs a task if it has an `init`, or is more than one call of a factory. */
 function needsTask(step: Step): boolean {
   const { registration } = step;
   return isService(step) && isAsync(registration!) && (registration!.init !== undefined || !isOneCall(step));

@@ -76,6 +76,21 @@ export class Job implements Waiter, Runner {
     }
   }
 
+  /** It is a real `await`, which keeps the caller's async context even where the global `Promise` was replaced. */
+  async awaitFactory(
+    index: number,
+    hold: Hold,
+    result: unknown,
+    keep: (job: Job, hold: Hold, value: unknown) => void,
+  ): Promise<void> {
+    try {
+      result = await result;
+    } catch (error) {
+      return this.settleByTask(index, hold, true, error);
+    }
+    keep(this, hold, result);
+  }
+
   /** A node has ended. */
   receive(failed: boolean, result: unknown, index: number): void {
     const { schedule, tell } = this.code;

@@ -27,16 +27,16 @@ export function resolveAsync(
     // A schedule that holds has answered all that the preflight would ask.
     let schedule = COMPILER && isStackEmpty() ? findSchedule(route, owner) : undefined;
     const path = schedule ? undefined : route.preflight(owner, args, true);
-    if (path === undefined && schedule === undefined) return buildAtOnce(route, owner, args, link, buildOnly);
+    if (path === undefined && schedule === undefined) return resolveAtOnce(route, owner, args, link, buildOnly);
     if (COMPILER && path && isStackEmpty()) schedule = learnSchedule(route, owner);
     const waiter = new PromiseWaiter();
-    return waitFor(new CallTask(route, owner, args, link, path, schedule, waiter), waiter, buildOnly);
+    return resolveByWaiting(new CallTask(route, owner, args, link, path, schedule, waiter), waiter, buildOnly);
   } catch (error) {
     return Promise.reject(error as Error);
   }
 }
 
-async function buildAtOnce(
+async function resolveAtOnce(
   route: Route,
   owner: Owner,
   args: Args,
@@ -55,7 +55,7 @@ async function buildAtOnce(
   return buildOnly ? undefined : answerOf(link, value);
 }
 
-async function waitFor(call: CallTask, waiter: PromiseWaiter, buildOnly: boolean): Promise<unknown> {
+async function resolveByWaiting(call: CallTask, waiter: PromiseWaiter, buildOnly: boolean): Promise<unknown> {
   // Held until the turn that settles the promise, so that no ancestor disposes the value while it is on its way.
   const hold = new Hold(call.owner, 'builds', subjectOf(call.step));
   try {

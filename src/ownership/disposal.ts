@@ -29,7 +29,7 @@ export abstract class Disposal {
   /** What the entry that is being disposed still uses, though it has left its owner's list. */
   current: Usage | undefined = undefined;
   /** The entry whose disposer has returned a promise, until that settles or times out. */
-  private awaited: Entry | undefined = undefined;
+  private awaitedEntry: Entry | undefined = undefined;
   private waitingFor: Limitable | undefined = undefined;
 
   constructor(
@@ -103,13 +103,13 @@ export abstract class Disposal {
     return Promise.all(unfinished.map((closing) => closing.join())).then(collect);
   }
 
-  private waitFor(wait: Limitable | undefined, timeout: number | undefined): void {
+  private waitFor(wait: Limitable, timeout: number | undefined): void {
     this.waitingFor = wait;
     if (timeout !== undefined) this.limitWait(timeout);
   }
 
   private limitWait(timeout: number): void {
-    const entry = this.awaited;
+    const entry = this.awaitedEntry;
     // Few disposers are given a timeout, so their `Wait` is made only then.
     if (entry) this.waitingFor ??= new Wait((after) => this.goOnAfter(entry, true, slowDisposer(entry.source, after)));
     this.waitingFor?.limit(timeout);
@@ -131,7 +131,10 @@ export abstract class Disposal {
     try {
       entry.end();
       const result = disposer && callDisposer(disposer, value, this.outcome, this.prefersSync);
-      if (isThenable(result)) return this.awaitDisposer(entry, result, traced);
+      if (isThenable(result)) {
+        void this.awaitDisposer(entry, result, traced);
+        return true;
+      }
       traced?.(false);
     } catch (error) {
       traced?.(true);
@@ -142,22 +145,24 @@ export abstract class Disposal {
     return false;
   }
 
-  private awaitDisposer(entry: Entry, result: PromiseLike<unknown>, traced: TraceEnd | undefined): true {
-    void Promise.resolve(result).then(
-      () => this.goOnAfter(entry, false, undefined, traced),
-      (error: unknown) => this.goOnAfter(entry, true, error, traced),
-    );
-    this.awaited = entry;
-    this.waitFor(undefined, this.timeout);
-    return true;
+  private async awaitDisposer(entry: Entry, result: unknown, traced: TraceEnd | undefined): Promise<void> {
+    this.awaitedEntry = entry;
+    this.waitingFor = undefined;
+    if (this.timeout !== undefined) this.limitWait(this.timeout);
+    try {
+      await result;
+    } catch (error) {
+      return this.goOnAfter(entry, true, error, traced);
+    }
+    this.goOnAfter(entry, false, undefined, traced);
   }
 
   /** A disposer has settled, or timed out. If it does both, the disposal goes on after the first. */
   private goOnAfter(entry: Entry, failed: boolean, error: unknown, traced?: TraceEnd): void {
     traced?.(failed);
-    if (this.awaited !== entry) return failed ? warnOfLostError(entry.owner, entry.source, error) : undefined;
+    if (this.awaitedEntry !== entry) return failed ? warnOfLostError(entry.owner, entry.source, error) : undefined;
     this.waitingFor?.end?.();
-    this.awaited = this.waitingFor = undefined;
+    this.awaitedEntry = this.waitingFor = undefined;
     if (failed) this.fail({ source: entry.source, error }, entry.owner);
     this.run();
   }

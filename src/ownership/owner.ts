@@ -396,7 +396,7 @@ export class Owner implements Linked<Owner> {
 
   /** Aborts `ScopeSignal` ahead of the teardown, for a build that may be waiting for it. */
   cancelBuilds(): void {
-    (this.signals ??= new Signals()).get('teardown', true);
+    (this.signals ??= new Signals()).abort('teardown');
   }
 
   whenClosed(listener: () => void): void {
@@ -419,19 +419,19 @@ export class Owner implements Linked<Owner> {
     if (!this.isOpen) return;
     if (!this.hasChildren) {
       this.state = State.Draining;
-      return this.signals?.abort('drain');
+      return this.signals?.abortIfMade('drain');
     }
     const owners = this.subtree((child) => child.isOpen);
     // Listeners run user code, so all the states change first.
     for (const each of owners) each.state = State.Draining;
-    for (const each of owners) each.signals?.abort('drain');
+    for (const each of owners) each.signals?.abortIfMade('drain');
   }
 
   startTearingDown(): void {
     this.state = State.TearingDown;
     if (this.isContainer) this.host.forget();
     this.onTeardown();
-    this.signals?.abort('teardown');
+    this.signals?.abortIfMade('teardown');
   }
 
   startDisposing(): void {

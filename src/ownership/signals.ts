@@ -7,13 +7,21 @@ export class Signals {
 
   /** With `isDue`, it is aborted already. */
   get(name: SignalName, isDue: boolean): AbortSignal {
-    const controller = this.controllers.get(name) ?? new AbortController();
-    this.controllers.set(name, controller);
-    if (isDue) controller.abort();
-    return controller.signal;
+    if (isDue) this.abort(name);
+    return this.controllerOf(name).signal;
   }
 
   abort(name: SignalName): void {
+    this.controllerOf(name).abort();
+  }
+
+  /** Like `abort`, where `get` will be told that it is due. It makes no signal, since that is slow. */
+  abortIfMade(name: SignalName): void {
     this.controllers.get(name)?.abort();
+  }
+
+  private controllerOf(name: SignalName): AbortController {
+    if (!this.controllers.has(name)) this.controllers.set(name, new AbortController());
+    return this.controllers.get(name)!;
   }
 }

@@ -2,8 +2,8 @@ import type { Key } from './keys';
 import type { Registration } from './registration';
 
 /**
- * The latest registration of each key, in the order that the keys came. Copies share one map until one of them adds or
- * removes a key, so a fork that only overrides costs the same however much is registered.
+ * The latest registration of each key, in the order that the keys came. Copies share one map for as long as they
+ * can, so a fork that only overrides and resolves costs the same however much is registered.
  */
 export class Table {
   private map = new Map<Key, Registration>();
