@@ -22,6 +22,9 @@ const plan = () => ({
 /** Mutants come in the order of the source, so a test that killed one of the last few will often kill the next. */
 const KILLERS_KEPT = 40;
 
+/** A mutant that has lasted through this much testing counts as a survivor, so a smaller budget can only lower the score. */
+const BUDGET_MS = Number(process.env.MUTANT_BUDGET_MS ?? Infinity);
+
 const timeOf = (id) => JSON.parse(id)[0];
 
 class Runner {
@@ -99,7 +102,9 @@ class Runner {
     const suite = this.freshSuite();
     let nrOfTests = 0;
     const quickestFirst = ids.toSorted((a, b) => timeOf(a) - timeOf(b));
+    const deadline = performance.now() + BUDGET_MS;
     for (const id of new Set([...this.killers.filter((id) => ids.includes(id)), ...quickestFirst])) {
+      if (performance.now() > deadline) break;
       const [milliseconds, engine, file, index] = JSON.parse(id);
       try {
         nrOfTests++;
