@@ -8,7 +8,7 @@ import type { Factory } from '../registration/products';
 
 /** The step for a function that builds `product` on each call, with its arguments as the `supplied` keys in `args`. */
 export function functionStep(planner: Planner, product: Step, args: readonly unknown[]): Step {
-  return planner.modifierStep('function', [product], args, builder);
+  return planner.modifierStep('function', [product], args, builder, 'factory');
 }
 
 const builder: Builder = {

@@ -61,12 +61,14 @@ export class Closing extends Disposal implements ClosingProgress {
     const { owner } = this;
     const scopes = this.grace === undefined ? [] : openScopesOf(owner);
     if (scopes.length > 0) await this.waitForGrace(scopes);
+    // A lease can be taken until the teardown, so no other wait may come between this one and that.
     while (owner.leases > 0) await this.waitForHolds('leases');
 
     owner.startTearingDown();
     const children = owner.children().filter((child) => !child.isPrivate());
     const childrenClosed = this.closeAll(children, undefined);
     // A build that called `dispose` from a constructor is still on the stack. One turn lets it end.
+    // `disposeSync` must not spend that turn, and has made sure that no build is running.
     if (childrenClosed || !this.prefersSync) await childrenClosed;
     while (owner.builds > 0) await this.waitForHolds('builds');
 

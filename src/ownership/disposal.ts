@@ -36,7 +36,7 @@ export abstract class Disposal {
     /** What the next disposer is told. */
     public outcome: Outcome,
     public timeout: number | undefined,
-    /** Whether to prefer `[Symbol.dispose]`. It turns false at the first wait. */
+    /** Whether to prefer `[Symbol.dispose]`. It turns false once the loop has had to wait for an entry. */
     public prefersSync: boolean,
   ) {}
 
@@ -187,7 +187,7 @@ function slowDisposer(source: Source, timeout: number): TenureError {
   return new TenureError('TIMEOUT', problem, ADVICE && 'Make it quicker, or allow more time.', { trail: [source] });
 }
 
-/** For an error that no caller is left to receive. */
+/** For an error that no caller is left to receive. The warning reads "<what> <the key of source> failed". */
 export function warnOfLostError(owner: Owner, source: Source, cause: unknown, what = 'The disposer of'): void {
   owner.host.settings.warn(
     new TenureError(

@@ -84,7 +84,7 @@ export function disposeSync(owner: Owner, options?: DisposeOptions): void {
   if (closing.failures) throw closing.error();
 }
 
-/** Throws if anything that closing the owner would close is known to need waiting for. Each wait of `Closing` has a test here. */
+/** Throws if anything that closing the owner would close is known to need waiting for. It must know every wait of `Closing`. */
 export function refuseIfItMustWait(root: Owner): void {
   const refuse = (reason: string, source?: Source): never => {
     throw cannotCloseSync(root, reason, ADVICE && 'Nothing was disposed. Use await dispose(), or await using.', source);

@@ -5,14 +5,14 @@ import type { Disposer } from './providers';
 import type { Site } from './site';
 
 export type Lifetime = 'singleton' | 'scoped' | 'transient' | 'value' | 'alias' | 'supplied';
-export type Recipe = 'class' | 'factory' | 'asyncFactory' | 'value' | 'alias' | 'supplied' | 'broken';
+export type RecipeKind = 'class' | 'factory' | 'asyncFactory' | 'value' | 'alias' | 'supplied' | 'broken';
 export type FieldSetter = (instance: unknown, value: unknown) => void;
 
 /** A checked provider under its key. Forks share these, so none changes once a registry holds it. */
 export interface Registration {
   readonly key: Key;
   lifetime: Lifetime;
-  recipe: Recipe;
+  recipe: RecipeKind;
   /** The class, the factory or the value; for a broken registration, its error. */
   use: unknown;
   /** Parameters first, then one for each of `fields`. A wrapper's inner instance is not among them. */
@@ -66,7 +66,7 @@ export function createPlainRegistration(key: Key, lifetime: Lifetime, deps: read
 export function createRegistration(
   key: Key,
   lifetime: Lifetime,
-  recipe: Recipe,
+  recipe: RecipeKind,
   use: unknown,
   placement: PlacementFields | undefined,
 ): Registration {

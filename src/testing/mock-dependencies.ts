@@ -3,7 +3,7 @@ import { nameOf } from '../errors/names';
 import { invalidArgument, type TenureError } from '../errors/tenure-error';
 import { runtimeBehind } from '../inspect/inside';
 import type { Catalog } from '../registration/catalog';
-import { keysUsedBy, type Dependency, type ModifierData } from '../registration/dependencies';
+import { isKeyRef, keysUsedBy, type Dependency, type ModifierData } from '../registration/dependencies';
 import { builtInOf, isKey, tagOf, type Key } from '../registration/keys';
 import type { Registration } from '../registration/registration';
 import { mockAnything, mockFunction, mockObject, type MockMaker } from './auto-mock';
@@ -71,8 +71,9 @@ function directDependencies(layers: Registration[], catalog: Catalog): Map<Key, 
 
 /** `factory(Key, [A])` demands that `Key` depends on `A`, even where the key is a stand-in. */
 function argumentsOf(dependency: unknown): Dependency[] {
-  if (tagOf(dependency) === 'lazy') return argumentsOf((dependency as ModifierData).target);
-  return tagOf(dependency) === 'factory' ? ([...(dependency as ModifierData).args] as Dependency[]) : [];
+  if (isKeyRef(dependency)) return [];
+  const { target, args } = dependency as ModifierData;
+  return tagOf(dependency) === 'factory' ? ([...args] as Dependency[]) : argumentsOf(target);
 }
 
 function mockFor(key: Key, real: Registration | undefined, fn: MockMaker): unknown {
