@@ -145,3 +145,13 @@ test('factories of one key with different lists stay apart', () => {
   expect(app.resolve(factory(A, ['a', 'b']))(1, 2).deps).toEqual([1, 2]);
   expect(app.resolve(factory(A, ['b', 'other']))(1, 2).deps).toEqual([2, 1]);
 });
+
+test('an argument reaches a product through a wrapper and several aliases', () => {
+  const app = container()
+    .supplied(Id)
+    .transient(A, { deps: [Id] })
+    .alias('near', A)
+    .alias('far', 'near')
+    .decorate('far', { deps: [Id], useFactory: (inner, id) => [inner.deps[0], id] });
+  expect(app.resolve(factory('far', [Id]))(7)).toEqual([7, 7]);
+});

@@ -219,6 +219,15 @@ describe('with two installed copies', () => {
     expect([value, get(), make().value.label, scope === app, signal.aborted]).toEqual([1, 1, 'B', true, false]);
   });
 
+  test('a modifier that only the other has is refused by name', () => {
+    const modifier = other.lazy(B);
+    const [kind] = Object.getOwnPropertySymbols(modifier);
+    const app = container().singleton(A, { deps: [{ ...modifier, [kind]: 'pooled' }] });
+    const { message } = expectThrow(() => app.resolve(A), 'INVALID_REGISTRATION');
+    expect(message).toContain('pooled() is not in this copy of the package.');
+    expectAdvice(message, 'from one copy');
+  });
+
   test("one's errors are TenureErrors to the other, and pass through", () => {
     const app = container().singleton(A, { useFactory: () => new other.Container().resolve(B) });
     expect(expectThrow(() => app.resolve(A), 'NOT_REGISTERED', ['A', 'B'])).toBeInstanceOf(other.TenureError);

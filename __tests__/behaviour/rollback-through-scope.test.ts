@@ -1,6 +1,6 @@
 import { owned, Scope, type Outcome } from 'tenure-di';
 import { A, B, boom, C, container, declared, disposed, expectRejection, expectThrow } from './parts';
-import { gate, LIFETIMES, rejectionOf, resource, throwing, turn } from './parts';
+import { errorsOf, gate, LIFETIMES, rejectionOf, resource, throwing, turn, warnings } from './parts';
 
 let outcomes: string[];
 beforeEach(() => (outcomes = []));
@@ -168,4 +168,18 @@ describe('an async factory that fails after an await', () => {
     await expectRejection(adoptingLate((scope) => scope.resolve(B)).resolveAsync('job'), 'CONSTRUCTION_FAILED');
     expect(disposed).toEqual([]);
   });
+});
+
+test('a scope that a provider opened and closed is not closed again by its rollback', () => {
+  const app = container().scoped(A, {
+    deps: [Scope],
+    useFactory(scope) {
+      const inner = scope.createScope();
+      inner.defer(throwing(new Error('heard once')));
+      expectThrow(() => inner.disposeSync(), 'DISPOSAL_FAILED');
+      throw boom;
+    },
+  });
+  const error = expectThrow(() => app.createScope().resolve(A), 'CONSTRUCTION_FAILED');
+  expect([error.cause, errorsOf(error), warnings]).toEqual([boom, [], []]);
 });

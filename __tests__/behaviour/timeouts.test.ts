@@ -353,3 +353,26 @@ describe('a late build that only hands on its dependency', () => {
     expect(disposed).toEqual(['A', 'B']);
   });
 });
+
+test('a timeout that is too long for a timer does not fire at once', async () => {
+  const { promise, open } = gate();
+  const app = container().singleton(A, { dispose: disposeAfter(promise) });
+  app.resolve(A);
+  const closed = app.dispose({ timeout: 2 ** 31 });
+  await elapse(1000);
+  open();
+  await closed;
+  expect(disposed).toEqual(['A']);
+});
+
+test('a timeout that comes after ten failed disposers is reported with them', async () => {
+  const stuck = container().scoped(A, { useAsyncFactory: never });
+  void stuck.createScope().resolveAsync(A);
+  const late = stuck.createScope();
+  for (let i = 0; i < 10; i++) late.defer(throwing());
+  const closed = rejectionOf(stuck.dispose({ timeout: 5 }));
+  await elapse(50);
+  const error = await closed;
+  expect(errorsOf(error)).toEqual([...Array(10).fill(boom), 'TIMEOUT']);
+  expect(error.message).not.toContain('undefined');
+});

@@ -168,3 +168,38 @@ test('a class that was built before the trace gets just its own arguments during
   const { lines } = record(app);
   expect([app.resolve(Takes).given, lines()]).toEqual([[1, 2], ['construct Takes']]);
 });
+
+test('a disposer that throws at once is reported as failed', () => {
+  const app = new Container().singleton(Pool, {
+    dispose() {
+      throw new Error('stuck');
+    },
+  });
+  const { lines } = record(app);
+  app.resolve(Pool);
+  expect(thrownBy(() => app.disposeSync()).code).toBe('DISPOSAL_FAILED');
+  expect(lines()).toEqual(['construct Pool', 'dispose Pool failed']);
+});
+
+test('stopping a trace on a child leaves those who wait for that child to close', async () => {
+  const child = new Container().createChild();
+  const { stop } = record(child);
+  const lease = child.retain();
+  const closed = child.dispose();
+  stop();
+  lease.release();
+  await closed;
+  expect(child.disposed).toBe(true);
+});
+
+test('a traced class gets just the arguments that it declares', () => {
+  class Counting {
+    readonly count: number;
+    constructor(...args: unknown[]) {
+      this.count = args.length;
+    }
+  }
+  const app = new Container().singleton(Pool).transient(Counting, { deps: [Pool] });
+  record(app);
+  expect([1, 2, 3].map(() => app.resolve(Counting).count)).toEqual([1, 1, 1]);
+});
