@@ -13,7 +13,7 @@ describe('two calls that wait for one shared instance', () => {
       .scoped(A, { useAsyncFactory: after(ready, A) });
   }
 
-  test('keep it, though the first gives its handle up as soon as it has it', async () => {
+  test('keep it, though the scope of the first has given up waiting', async () => {
     const { promise, open } = gate();
     const app = waitingFor(promise);
     const [early, late] = [app.createScope(), app.createScope()];
@@ -40,15 +40,13 @@ describe('two calls that wait for one shared instance', () => {
 });
 
 test('an id whose last instance is still closing gets a new one', async () => {
-  const { promise, open } = gate();
   const app = container().supplied(Id).scoped(A);
   const get = app.resolve(shared(A, Id));
   const first = get(1);
   const lease = app.ownerOf(first.value)!.retain();
   const closed = first.dispose();
-  void promise.then(() => lease.release());
   expect(get(1).value.label).toBe('A2');
-  open();
+  lease.release();
   await closed;
   expect(disposed).toEqual(['A']);
 });
